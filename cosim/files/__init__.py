@@ -1,0 +1,1 @@
+"""Readers of the files that users write, download and save again: text, TOML and tables."""

@@ -1,0 +1,16 @@
+"""Modelica in, FMU out: `build(Store(...))` gives the path of a cached FMI 2.0 FMU."""
+
+from fmu.export.errors import ExportError
+from fmu.export.library import library_hash, library_path
+from fmu.export.routes import Built, build
+from fmu.export.store import Store, store_source
+
+__all__ = [
+    "Built",
+    "ExportError",
+    "Store",
+    "build",
+    "library_hash",
+    "library_path",
+    "store_source",
+]

@@ -1,0 +1,46 @@
+"""The built-in route: rumoca flattens, CasADi solves, a C compiler makes the FMU."""
+
+import hashlib
+import zipfile
+from pathlib import Path
+
+import fmpy
+
+from fmu.export.builtin import cc
+from fmu.export.builtin.ccode import c_sources
+from fmu.export.builtin.description import model_description
+from fmu.export.builtin.flat import flatten
+from fmu.export.builtin.lowering import lower
+
+__all__ = ["export"]
+
+
+def export(source: str, model: str, library: Path, scratch: Path) -> Path:
+    """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
+    compiler = cc.find()
+    system = lower(flatten(source, model, library))
+
+    sources = c_sources(system)
+    for path in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):
+        sources[path.name] = path.read_text(encoding="utf-8")
+    guid = hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:32]
+    sources["model.h"] += f'#define MODEL_GUID "{guid}"\n'
+    for name, text in sources.items():
+        (scratch / name).write_text(text, encoding="utf-8")
+
+    units = [name for name in sources if name.endswith(".c")]
+    binary = model + fmpy.sharedLibraryExtension
+    cc.link_library(compiler, units, binary, scratch)
+    members = {
+        "modelDescription.xml": model_description(system, model, guid, units),
+        f"binaries/{fmpy.platform}/{binary}": (scratch / binary).read_bytes(),
+        **{f"sources/{name}": text.encode() for name, text in sources.items()},
+    }
+    made = scratch / f"{model}.fmu"
+    with zipfile.ZipFile(made, "w") as archive:
+        for name, content in members.items():
+            # A bare ZipInfo has a fixed date, so that equal builds give equal files.
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return made

@@ -1,0 +1,93 @@
+"""The OpenModelica route: run omc scripts with the library loaded."""
+
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from fmu.export.errors import ExportError
+from fmu.export.library import library_path
+
+__all__ = ["quote", "run_script", "version"]
+
+_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
+_LOADED = "coldloop: sources loaded"
+
+
+def quote(text: str | Path) -> str:
+    """`text` as a Modelica string literal."""
+    plain = text.as_posix() if isinstance(text, Path) else text
+    return f'"{plain.translate(_ESCAPES)}"'
+
+
+def run_script(script: str, folder: Path, sources: Sequence[str] = ()) -> str:
+    """Run `script` in the scratch `folder` and return what omc printed for it.
+
+    The library and the Modelica texts in `sources` are loaded first. omc reports a failed
+    command only through `getErrorString()`, so print that and check for the files you expect.
+    """
+    files = [library_path() / "package.mo"]
+    for number, source in enumerate(sources, 1):
+        files.append(folder.resolve() / f"source{number}.mo")
+        files[-1].write_text(source, encoding="utf-8")
+    loads = " and ".join(f"loadFile({quote(file)})" for file in files)
+    prologue = f"if not ({loads}) then print(getErrorString()); exit(1); end if;\n"
+    (folder / "script.mos").write_text(
+        f'{prologue}print("{_LOADED}");\n{script}\n', encoding="utf-8"
+    )
+    return _run("script.mos", folder).partition(_LOADED)[2].strip()
+
+
+def version() -> str:
+    """The version that omc reports."""
+    return _run("--version", None).strip()
+
+
+def fingerprint() -> str:
+    """Text that changes when another omc is installed, found without starting it."""
+    program = Path(_program()).resolve()
+    return f"{program} {program.stat().st_mtime_ns}"
+
+
+def export(source: str, model: str, scratch: Path) -> Path:
+    """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
+    printed = run_script(
+        f'buildModelFMU({model}, version="2.0", fmuType="me_cs");\nprint(getErrorString());',
+        scratch,
+        [source],
+    )
+    made = scratch / f"{model}.fmu"
+    if not made.is_file():
+        raise ExportError(
+            f"OpenModelica could not export the store:\n{printed[-3000:]}\n"
+            "Mend what it names (it needs a C compiler, make and cmake), or use --compiler builtin."
+        )
+    return made
+
+
+def _program() -> str:
+    if program := shutil.which("omc"):
+        return str(Path(program).absolute())
+    raise ExportError(
+        "omc is not on PATH. Install OpenModelica (https://openmodelica.org), "
+        "or use --compiler builtin."
+    )
+
+
+def _run(argument: str, folder: Path | None) -> str:
+    try:
+        done = subprocess.run(
+            [_program(), argument],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+    except OSError as error:
+        raise ExportError(f"{_program()} does not start: {error.strerror}.") from error
+    if done.returncode:
+        raise ExportError(f"omc stopped with status {done.returncode}:\n{done.stdout[-3000:]}")
+    return done.stdout

@@ -1,0 +1,55 @@
+"""Choose between the two compilers, and name a build by everything that goes into it."""
+
+import hashlib
+import shutil
+import sysconfig
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from fmu.export import cache, omc
+from fmu.export.errors import ExportError
+from fmu.export.library import content_hash, library_hash, library_path
+from fmu.export.store import MODEL_NAME, Store, store_source
+
+
+@dataclass(frozen=True)
+class Built:
+    """An FMU in the cache, the compiler that made it, and whether it was there already."""
+
+    path: Path
+    compiler: Literal["omc", "builtin"]
+    cached: bool
+
+
+def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") -> Built:
+    """Export the store as an FMI 2.0 FMU. `auto` takes OpenModelica where omc is on PATH."""
+    if compiler == "auto":
+        compiler = "omc" if shutil.which("omc") else "builtin"
+    if compiler not in ("omc", "builtin"):
+        raise ExportError(f"There is no compiler {compiler!r}. Choose auto, omc or builtin.")
+    source = store_source(store)
+    library = library_hash()
+
+    def make(scratch: Path) -> Path:
+        if compiler == "omc":
+            made = omc.export(source, MODEL_NAME, scratch)
+        else:
+            # Imported here because rumoca and CasADi are slow to load.
+            from fmu.export import builtin
+
+            made = builtin.export(source, MODEL_NAME, library_path(), scratch)
+        if library_hash() != library:
+            raise ExportError(f"{library_path()} changed during the build. Build again.")
+        return made
+
+    tool = omc.fingerprint() if compiler == "omc" else ""
+    parts = (library, source, _exporter_hash(), tool, sysconfig.get_platform())
+    digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]
+    path, cached = cache.fetch(f"{store.plant}-{store.cases}-{compiler}-{digest}", make)
+    return Built(path, compiler, cached)
+
+
+def _exporter_hash() -> str:
+    here = Path(__file__).parent
+    return content_hash(here, (p for p in here.rglob("[!.]*") if p.suffix in (".py", ".c", ".h")))

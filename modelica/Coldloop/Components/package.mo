@@ -1,0 +1,3 @@
+within Coldloop;
+package Components
+end Components;

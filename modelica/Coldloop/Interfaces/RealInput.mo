@@ -1,0 +1,2 @@
+within Coldloop.Interfaces;
+connector RealInput = input Real;

@@ -1,0 +1,2 @@
+within Coldloop.Interfaces;
+connector RealOutput = output Real;

@@ -1,0 +1,3 @@
+within Coldloop;
+package Interfaces
+end Interfaces;

@@ -1,0 +1,3 @@
+within;
+package Coldloop "Supermarket refrigeration"
+end Coldloop;

@@ -1,0 +1,150 @@
+"""A series of electricity prices in UTC, and the part of it that a run needs."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from typing import TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.errors import InputError
+from cosim.prices.reading import quote
+from cosim.prices.timezones import DAY_S, local_text, named_zone, offsets_at, to_utc
+
+_LISTED_GAPS = 5
+_BATCH_ROWS = 50_000
+_LONGEST_RUN_S = 100 * 365 * DAY_S
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Each price holds from `start` up to `end`, in UTC seconds since 1970.
+
+    Intervals are in time order and do not overlap, but may leave gaps. `timezone` is the local
+    time for a start with no offset. If `daily`, the intervals are one day's, and `window`
+    repeats them by the local clock. `notes` say how the file was understood.
+    """
+
+    start: NDArray[np.int64]
+    end: NDArray[np.int64]
+    per_kwh: NDArray[np.float64]
+    currency: str
+    timezone: str
+    daily: bool = False
+    notes: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        """What was understood, a sentence to a line."""
+        count, shortest, longest = len(self.start), *np.sort(self.end - self.start)[[0, -1]] / 60
+        minutes = f"{shortest:g}" if shortest == longest else f"{shortest:g} to {longest:g}"
+        gaps = np.flatnonzero(self.start[1:] > self.end[:-1])
+        lines = [
+            f"{count:,} price{'s' * (count > 1)} of {minutes} minutes, "
+            f"{self._span(self.start[0], self.end[-1])}, between {_decimal(self.per_kwh.min())} "
+            f"and {_decimal(self.per_kwh.max())} {self.currency}/kWh.",
+            *self.notes,
+            *(f"Gap: {self._span(self.end[i], self.start[i + 1])}." for i in gaps[:_LISTED_GAPS]),
+        ]
+        if len(gaps) > _LISTED_GAPS:
+            lines.append(f"There are {len(gaps):,} gaps in all.")
+        return "\n".join(lines if gaps.size else [*lines, "No gaps."])
+
+    def write_csv(self, out: TextIO) -> None:
+        """Write a table that `read_prices` reads with no options."""
+        out.write("start_utc,end_utc,price_per_kWh,currency\n")
+        for first in range(0, len(self.start), _BATCH_ROWS):
+            rows = slice(first, first + _BATCH_ROWS)
+            starts, ends = (
+                np.datetime_as_string(edge[rows].astype("datetime64[s]")).tolist()
+                for edge in (self.start, self.end)
+            )
+            out.writelines(
+                f"{start}Z,{end}Z,{_decimal(price)},{self.currency}\n"
+                for start, end, price in zip(starts, ends, self.per_kwh[rows].tolist(), strict=True)
+            )
+
+    def window(self, start: str | None, duration_s: float) -> "Prices":
+        """The prices of a run, with no gap, from `start` (ISO 8601) or from the first price.
+
+        The result begins at the run's start, and ends at its end, rounded up to a second.
+        """
+        if not 0 < duration_s <= _LONGEST_RUN_S:
+            raise InputError(f"A run of {duration_s} s cannot be priced. Check duration_s.")
+        begin = int(self.start[0]) if start is None else self._instant(start)
+        finish = begin + math.ceil(duration_s)
+        known = self._repeated(begin, finish) if self.daily else self
+        run = f"The run lasts {self._span(begin, finish)}"
+        if not self.daily and (begin < self.start[0] or finish > self.end[-1]):
+            raise InputError(
+                f"{run}, but the prices go only {self._span(self.start[0], self.end[-1])}. "
+                "Choose another --start, shorten duration_s, or give more prices."
+            )
+        gap_starts, gap_ends = known.end[:-1], known.start[1:]
+        touched = (gap_starts < gap_ends) & (gap_starts < finish) & (gap_ends > begin)
+        if touched.any():
+            gap = self._span(gap_starts[touched][0], gap_ends[touched][0])
+            raise InputError(
+                f"{run}, but there is a gap in the prices {gap}. "
+                "Choose another --start, shorten duration_s, or fill the gap in the file."
+            )
+        kept = (known.end > begin) & (known.start < finish)
+        starts, ends = known.start[kept].clip(begin), known.end[kept].clip(None, finish)
+        return replace(self, start=starts, end=ends, per_kwh=known.per_kwh[kept], daily=False)
+
+    def _span(self, begin: float, finish: float) -> str:
+        """Local times, and UTC beside them where that differs."""
+        local, utc = (
+            f"{local_text(begin, zone)} to {local_text(finish, zone)}"
+            for zone in (named_zone(self.timezone), UTC)
+        )
+        return f"from {local}" if local == utc else f"from {local} ({utc})"
+
+    def _instant(self, text: str) -> int:
+        try:
+            moment = datetime.fromisoformat(text.strip().upper())
+        except ValueError:
+            moment = datetime.min
+        if not 1970 <= moment.year < 2200:
+            raise InputError(
+                f"--start {quote(text)} is not an ISO 8601 time between 1970 and 2199. "
+                "Write it as 2023-07-03T10:00, or with an offset as 2023-07-03T10:00-05:00."
+            )
+        wall = (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+        if (offset := moment.utcoffset()) is not None:
+            return wall - round(offset.total_seconds())
+        zone = named_zone(self.timezone)
+        (early,), (late,), (skipped,) = to_utc(np.array([wall]), zone)
+        if skipped:
+            raise InputError(
+                f"--start {quote(text)} does not exist in {zone}, where the clocks skip it. "
+                f"Give another time, such as {local_text(early, zone)}."
+            )
+        if early != late:
+            raise InputError(
+                f"--start {quote(text)} occurs twice in {zone}, as the clocks go back. "
+                f"Give {local_text(early, zone)} or {local_text(late, zone)}."
+            )
+        return int(early)
+
+    def _repeated(self, begin: int, finish: int) -> "Prices":
+        """The daily tariff on every day of a run, and on some days to either side."""
+        zone = named_zone(self.timezone)
+        offset = offsets_at(self.start[:1], zone)[0]
+        midnight = (self.start[0] + offset) // DAY_S * DAY_S - offset
+        days = np.arange(begin // DAY_S - 2, finish // DAY_S + 3)[:, None] * DAY_S
+        start, end = (
+            to_utc((days + edge - midnight).ravel(), zone)[0] for edge in (self.start, self.end)
+        )
+        # An edge in the skipped hour must not pass the edges that follow it.
+        edges = np.minimum.accumulate(np.stack([start, end], axis=1).ravel()[::-1])[::-1]
+        start, end = edges[::2], edges[1::2]
+        kept = end > start
+        prices = np.tile(self.per_kwh, len(days))
+        return replace(self, start=start[kept], end=end[kept], per_kwh=prices[kept])
+
+
+def _decimal(price: float) -> str:
+    """Twelve significant digits, which drops the noise of dividing by 1000, and no exponent."""
+    text = f"{price + 0.0:.12g}"
+    return np.format_float_positional(float(text), trim="-") if "e" in text else text

@@ -1,0 +1,175 @@
+"""Reads a price file: table, roles of columns, one series, time labels, intervals in UTC."""
+
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.errors import InputError
+from cosim.prices.intervals import Timeline
+from cosim.prices.labels import Labels, read_labels, time_columns
+from cosim.prices.prices import Prices
+from cosim.prices.reading import Reading, listing, quote
+from cosim.prices.roles import Role, assign_roles, drop_remarks
+from cosim.prices.series import pick_series
+from cosim.prices.stamps import ABSENT
+from cosim.prices.table import Column, Table, load_table
+from cosim.prices.timezones import (
+    DAY_S,
+    HOUR_S,
+    Seconds,
+    find_zone,
+    named_zone,
+    offsets_at,
+    zone_with,
+)
+from cosim.prices.units import given_unit
+
+
+def read_prices(
+    path: Path,
+    *,
+    zone: str | None = None,
+    timezone: str | None = None,
+    unit: str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    labels: Literal["start", "end"] | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    interval_min: int | None = None,
+) -> Prices:
+    """Read one series of prices from CSV or xlsx.
+
+    Each keyword is the command line's option of that name, and is needed only where the file
+    leaves the matter open. Then an `InputError` lists every open choice with its options.
+    """
+    reading = Reading(
+        Path(path), zone, timezone, unit, date_order, labels, column, sheet, decimal, interval_min
+    )
+    _check_options(reading)
+    try:
+        prices = _read(reading)
+    except InputError:
+        # A fault that follows an open choice may be the stand-in's.
+        if not reading.questions:
+            raise
+    else:
+        if not reading.questions:
+            return prices
+    raise reading.open_choices()
+
+
+def _check_options(reading: Reading) -> None:
+    given_unit(reading)
+    if reading.timezone is not None:
+        named_zone(reading.timezone)
+    for flag, value, options in (
+        ("--date-order", reading.date_order, ["dmy", "mdy"]),
+        ("--labels", reading.labels, ["start", "end"]),
+        ("--decimal", reading.decimal, [".", ","]),
+    ):
+        if value is not None and value not in options:
+            raise InputError(f"{flag} cannot be {quote(value)}. Give one of {listing(options)}.")
+    if reading.interval_min is not None and not 1 <= reading.interval_min <= 527_040:
+        raise InputError("--interval-min must be between 1 minute and a year.")
+
+
+def _read(reading: Reading) -> Prices:
+    table = load_table(reading)
+    roles = assign_roles(table, reading)
+    series = pick_series(drop_remarks(table, roles, reading), roles, reading)
+    table = series.table
+    best, *others = time_columns(table, roles)
+    labels = read_labels(table, best, reading)
+    clock = _clock_zone(labels, table, reading)
+    start, end, per_kwh = Timeline(table, series.per_kwh, clock, reading).intervals(labels)
+    local = _local_zone(labels, clock, others, table, reading)
+    edge = "ends" if labels.marks_end else "starts" if labels.end is None else "starts and ends"
+    zone = series.zone or reading.zone
+    notes = [
+        f"Zone: {quote(zone) if zone else 'none named'}. Unit: {series.unit}. Time zone: {local}.",
+        f"The {edge} of intervals are from {listing([c.name for c in labels.columns])}.",
+        *reading.notes,
+    ]
+    if labels.is_daily:
+        notes.append("The file has no dates, so it repeats daily. It is shown on 1 January 2001.")
+    return Prices(
+        start, end, per_kwh, series.unit.currency, str(local), labels.is_daily, tuple(notes)
+    )
+
+
+def _clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo:
+    """The zone in which the labels that carry no offset are written."""
+    if (labels.offset != ABSENT).all():
+        return UTC
+    given = None if reading.timezone is None else named_zone(reading.timezone)
+    in_title = {str(zone) for zone in map(find_zone, table.title) if zone}
+    stated = labels.zone or (named_zone(in_title.pop()) if len(in_title) == 1 else None)
+    if stated and given:
+        days = np.unique(labels.wall // DAY_S) * DAY_S
+        offsets = offsets_at(np.append(days, days + DAY_S), stated)
+        if (offsets == offsets_at(np.append(days, days + DAY_S), given)).all():
+            return given
+        # A few files mean CET all year, which only the user can know.
+        if given.utcoffset(None) is not None and str(stated) in ("CET", "EET"):
+            winter = offsets_at(np.array([0]), stated)[0]
+            if offsets_at(np.array([0]), given)[0] == winter:
+                reading.note(f"The file's {stated} is read with no summer time, by --timezone.")
+                return given
+    if not (zone := stated or given):
+        reading.ask(
+            "Which time zone? (the file states none) Give --timezone with a name such as "
+            "America/Chicago or Europe/Berlin, or an offset such as UTC or UTC+10:00."
+        )
+    return zone or UTC
+
+
+def _local_zone(
+    labels: Labels,
+    clock: tzinfo,
+    others: list[dict[Role, list[Column]]],
+    table: Table,
+    reading: Reading,
+) -> tzinfo:
+    """The zone of a --start with no offset: the option, or else the file's local time."""
+    has_offsets = (labels.offset != ABSENT).all()
+    if reading.timezone is not None:
+        given = named_zone(reading.timezone)
+        if given != clock and not labels.is_daily:
+            own = "their own offsets" if has_offsets else f"{clock}, as the file says"
+            reading.note(f"Times are read in {own}; --timezone applies only to --start.")
+        return clock if labels.is_daily else given  # a daily tariff repeats by its own clock
+    if str(clock) != "UTC":
+        return clock
+    offsets = labels.offset if has_offsets else 0 * labels.wall
+    utc = labels.wall - offsets
+    for found in others if not offsets.any() else []:
+        try:
+            local = read_labels(table, found, replace(reading, notes=[], questions=[]))
+        except InputError:  # these columns are only a hint
+            continue
+        wall, rows = _on_the_clock(local)
+        is_comparable = not local.is_daily and local.marks_end == labels.marks_end
+        if is_comparable and (zone := zone_with(utc[rows], (wall - utc)[rows])):
+            names = listing([column.name for column in local.columns])
+            reading.note(f"Times are read in UTC. The time zone is one that fits {names}.")
+            return zone
+    return zone_with(utc, offsets) or UTC
+
+
+def _on_the_clock(labels: Labels) -> tuple[Seconds, NDArray[np.bool_]]:
+    """Wall-clock times, and the rows for which they are sure.
+
+    Numbered hours may part from the clock when it changes, but meet it at both ends of the day.
+    """
+    every = np.ones(len(labels.wall), bool)
+    if labels.midnight is None:
+        return labels.wall, every
+    seconds = labels.wall - labels.midnight
+    is_long_day = np.isin(labels.midnight, labels.midnight[seconds >= DAY_S])
+    rows = (seconds == 0) | (seconds >= DAY_S - HOUR_S * ~is_long_day)
+    return labels.wall - HOUR_S * (seconds >= DAY_S), rows if rows.any() else every

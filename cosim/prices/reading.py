@@ -1,0 +1,56 @@
+"""One reading of a price file: the user's options, what was inferred, and what is still open."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cosim.errors import InputError
+
+_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A step that meets an open choice records it and goes on with a stand-in.
+
+    That way one message can list every open choice. A stand-in never reaches a result.
+    """
+
+    path: Path
+    zone: str | None
+    timezone: str | None
+    unit: str | None
+    date_order: str | None
+    labels: str | None
+    column: str | None
+    sheet: str | None
+    decimal: str | None
+    interval_min: int | None
+    notes: list[str] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def ask(self, question: str) -> None:
+        """Record an open choice, but only the first about the unit, as it lists most."""
+        if not any("--unit" in question and "--unit" in other for other in self.questions):
+            self.questions.append(question)
+
+    def error(self, message: str, place: str = "") -> InputError:
+        return InputError(f"The price file {self.path}{place and ', ' + place}: {message}")
+
+    def open_choices(self) -> InputError:
+        lines = "".join(f"\n  {question}" for question in self.questions)
+        return InputError(f"The price file {self.path} leaves this open:{lines}")
+
+
+def quote(text: str) -> str:
+    """A cell for a message: short, and with control characters escaped."""
+    return repr(text if len(text) <= 80 else text[:77] + "...")
+
+
+def listing(options: Sequence[str]) -> str:
+    more = f" and {len(options) - _LISTED:,} more" if len(options) > _LISTED else ""
+    return ", ".join(map(quote, options[:_LISTED])) + more

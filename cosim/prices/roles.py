@@ -1,0 +1,148 @@
+"""What each column of a price table is: a time, an amount or a label."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+
+import numpy as np
+
+from cosim.prices import vocabulary as says
+from cosim.prices.header import UNNAMED
+from cosim.prices.reading import Reading, listing, quote
+from cosim.prices.stamps import ABSENT, parse_ordinal, parse_span, plain
+from cosim.prices.table import Column, Table
+from cosim.prices.timezones import parse_offset
+from cosim.prices.units import is_amount, is_unit
+
+
+class Role(Enum):
+    DATED = auto()
+    CLOCK = auto()
+    YEAR = auto()
+    MONTH = auto()
+    DAY = auto()
+    HOUR = auto()
+    PERIOD = auto()
+    MINUTE = auto()
+    OFFSET = auto()
+    CLOCK_CHANGE = auto()
+    AMOUNT = auto()
+    UNIT = auto()
+    LABEL = auto()
+    UNUSED = auto()
+
+
+NOT_TIME = (Role.AMOUNT, Role.UNIT, Role.LABEL, Role.UNUSED)
+YES, NO = ("y", "yes", "true", "1"), ("n", "no", "false", "0", "")
+
+
+def assign_roles(table: Table, reading: Reading) -> list[Role]:
+    has_start = any(says.START(c.name) and says.is_temporal(c.name) for c in table.columns)
+    roles = [_role(column, has_start) for column in table.columns]
+    if not {Role.DATED, Role.CLOCK, Role.HOUR, Role.PERIOD, Role.DAY} & set(roles):
+        first = [f"{column.name}: {column.cell(0)}" for column in table.columns]
+        raise reading.error(
+            f"no column holds times ({listing(first)}). Write them as 2024-07-03 14:00, "
+            "or as a date beside a column named hour.",
+            table.place(0),
+        )
+    return roles
+
+
+def _role(column: Column, has_start: bool) -> Role:
+    name = column.name
+    cells = [cell for cell in column.sample() if not says.is_blank(cell) and cell != name]
+    cells = cells or [cell for cell in column.values[:200] if not says.is_blank(cell)]
+
+    def mostly(test: Callable[[str], object]) -> bool:
+        passing = {cell for cell in set(cells) if test(cell)}
+        return 2 * sum(cell in passing for cell in cells) >= len(cells)
+
+    if not cells:
+        return Role.UNUSED
+    if says.CLOCK_CHANGE(name) and mostly(lambda cell: plain(cell) in YES + NO):
+        return Role.CLOCK_CHANGE
+    is_time = says.is_temporal(name)
+    if not says.PRICE(name) and mostly(parse_ordinal) and (role := _counter(name, has_start)):
+        return role
+    if mostly(lambda cell: parse_span(cell, is_time=is_time)) and not says.PRICE(name):
+        if says.ISSUED(name):
+            return Role.UNUSED
+        spans = filter(None, (parse_span(cell, is_time=is_time) for cell in cells))
+        return Role.DATED if any(start.date != ABSENT for start, _ in spans) else Role.CLOCK
+    if says.YEAR(name) and mostly(lambda cell: len(cell) == 4 and cell.isdecimal()):
+        return Role.YEAR
+    names_offset = says.TIME(name) or says.words(name) in ("tz", "offset")
+    if names_offset and mostly(lambda cell: parse_offset(plain(cell)) is not None):
+        return Role.OFFSET
+    if mostly(is_amount):
+        if says.PRICE(name):
+            return Role.AMOUNT
+        is_whole = all(cell.isdecimal() for cell in cells)
+        is_label = says.IDENTIFIER(name) or says.ZONE(name) or name == f"{UNNAMED}1"
+        return Role.LABEL if is_whole and is_label else Role.AMOUNT
+    return Role.UNIT if mostly(is_unit) or says.words(name) == "currency" else Role.LABEL
+
+
+def _counter(name: str, has_start: bool) -> Role | None:
+    """The role of a column of small whole numbers, unless they are hours on the clock."""
+    if says.START(name) or (says.END(name) and has_start):
+        return None
+    meanings = (
+        (says.HALF_HOUR, Role.PERIOD),
+        (says.HOUR, Role.HOUR),
+        (says.MINUTE, Role.MINUTE),
+        (says.PERIOD, Role.PERIOD),
+        (says.MONTH, Role.MONTH),
+        (says.DAY, Role.DAY),
+    )
+    return next((role for term, role in meanings if term(name)), None)
+
+
+def drop_remarks(table: Table, roles: list[Role], reading: Reading) -> Table:
+    """The table without totals, footnotes and repeated headers, and with merged dates filled."""
+    keys = (Role.DATED, Role.CLOCK, Role.YEAR, Role.HOUR, Role.PERIOD, Role.DAY)
+    key = next(c for role in keys for c, r in zip(table.columns, roles, strict=True) if r is role)
+    # A time begins or ends with a digit. Whatever else is wrong with it is reported later.
+    odd = np.array([not (cell[:1].isdigit() and cell[-1:].isdigit()) for cell in key.values])
+    for code in np.flatnonzero(odd).tolist():
+        odd[code] = not (parse_span(key.values[code]) or parse_ordinal(key.values[code]))
+    for column, role in zip(table.columns, roles, strict=True):
+        if role in (Role.CLOCK, Role.HOUR) and column is not key:
+            sums = np.array([says.REMARK(cell) for cell in column.values])
+            break
+    else:
+        column, sums = key, odd
+    suspects = np.flatnonzero(odd[key.codes] | sums[column.codes]).tolist()
+    remarks = [row for row in suspects if _is_remark(table, roles, row)]
+    if len(remarks) == len(table.lines):
+        raise reading.error("it holds no prices. It needs rows that each have a time and a price.")
+    if remarks:
+        text = next(filter(None, (column.cell(remarks[0]) for column in table.columns)), "")
+        reading.note(
+            f"Rows of totals or remarks are left out: {len(remarks):,}, "
+            f"first at {table.place(remarks[0])} ({quote(text)})."
+        )
+        table = table.take(np.delete(np.arange(len(table.lines)), remarks))
+    if {Role.CLOCK, Role.HOUR, Role.PERIOD} & set(roles) and Role.DATED in roles:
+        at = roles.index(Role.DATED)
+        table.columns[at] = _filled_down(table.columns[at], reading)
+    return table
+
+
+def _is_remark(table: Table, roles: list[Role], row: int) -> bool:
+    cells = [column.cell(row) for column in table.columns]
+    times = [cell for cell, role in zip(cells, roles, strict=True) if role not in NOT_TIME]
+    first = next(filter(None, cells), "#")
+    if first.startswith("#") or any(map(says.REMARK, times)):
+        return True
+    if says.REMARK(first) and not any(times):
+        return True
+    return not any(is_amount(cell) or parse_span(cell) for cell in cells)
+
+
+def _filled_down(dates: Column, reading: Reading) -> Column:
+    if "" not in dates.values:
+        return dates
+    reading.note(f"An empty cell of {quote(dates.name)} takes the date above it.")
+    rows = np.arange(len(dates.codes))
+    return dates.take(np.maximum.accumulate(rows * (dates.codes != dates.values.index(""))))

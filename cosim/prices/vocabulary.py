@@ -1,0 +1,70 @@
+"""What the words in headers and labels mean, in the languages of the main markets."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """Lower-case words with single spaces: `SpotPrice_EUR` gives `spot price eur`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+class Term:
+    """A meaning, known by whole words or by parts of words, as headers often run together."""
+
+    def __init__(self, whole: str, parts: str = "") -> None:
+        self._pattern = re.compile(rf"\b({whole})\b" + (f"|{parts}" if parts else ""))
+
+    def __call__(self, text: str) -> bool:
+        return self._pattern.search(words(text)) is not None
+
+
+START = Term("from|von|ab|fra|från|van|desde|début|debut|de|od|hb", "start|begin|anfang|inicio")
+END = Term(
+    "ends?|ended|ending|ende|to|until|till?|bis|tot|hasta|fin|slut|stop|he",
+    "end(time|date)|(interval|hour|period)end|validto",
+)
+HOUR = Term("hr|he|h|hora|heure|uur|ora|timme|godzina", "hour|stunde")
+PERIOD = Term("sp|isp|mtu|slot|block|quarter|qh", "interval|per[ií]od|時刻コード|half ?hour")
+HALF_HOUR = Term("sp", "settlement ?period|trading ?period|時刻コード|half ?hour")
+MINUTE = Term("minutes?|min")
+YEAR = Term("year|jahr|año|ano|année|år")
+MONTH = Term("month|monat|mes|mois")
+DAY = Term("day|tag|día|dia|jour|dag")
+TIME = Term("ts|dt|data|dato|tid|utc|gmt|epoch|unix", "date|time|datum|zeit|fecha|日|時")
+CLOCK_CHANGE = Term("fold|summer time", "dst|repeated")
+ISSUED = Term("as of|printed", "creat|publish|generat|updat|issued|export|download|emisi|retriev")
+# Two markets' names for the end of an interval, which do not say so.
+ENDING_BY_CUSTOM = Term("settlement ?date|delivery ?hour")
+
+PRICE = Term(
+    "rrp|hoep|spp|mcp|smp|ssp|sbp|pun|prc|rates?|costs?|cena|hinta|prezzo|preço|vat",
+    "price|lb?mp|preis|precio|prix|pris|prijs|tarif|プライス|価格|цена",
+)
+TOTAL = Term("total|gesamt|lb?mp|lmp prc")
+SURCHARGE = Term("mcc|mcl|mlc|mghg|ghg|cong|tax|fee", "congestion|loss|component")
+ENERGY_PART = Term("mce|mec|ene", "energy")
+QUANTITY = Term(
+    "mw|kw|gw|mwh|kwh|m wh|k wh|load|power|temp", "volume|demand|consum|quantity|temperat|量"
+)
+IDENTIFIER = Term("id|ptid|pos|group|index|no|nr|nbr|version|row|seq|sequence|unnamed|week")
+ZONE = Term("hub|bzn|zona|gebiet|エリア", "(?<!time)(?<!time )zone|node|area|region|location|point")
+KIND = Term("type|kind")
+TARIFF_BAND = Term("day|night|high|low|ht|nt|shoulder|standard", "peak")
+REMARK = Term(
+    "totals?|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|source|notes?|peak|base"
+)
+
+_BLANK = re.compile(r"[-–—.?]*|#?n/?[ae]|nan|null|none", re.IGNORECASE)
+
+
+def is_blank(cell: str) -> bool:
+    """Whether the cell is one of the ways of saying that there is no value."""
+    return _BLANK.fullmatch(cell) is not None
+
+
+def is_temporal(name: str) -> bool:
+    return any(term(name) for term in (TIME, START, END, HOUR, PERIOD, DAY)) and not PRICE(name)

@@ -63,7 +63,7 @@ def _separator(head: list[str]) -> str:
     counts = Counter({mark: sum(mark in line for line in lines) for mark in _SEPARATORS})
     # A comma between digits on every line but the header is a decimal mark among spaces.
     if not any(re.search(r"\D,|,\D", line) for line in lines) and all(" " in x for x in lines):
-        counts[","] = 0
+        counts[","] *= counts[","] == len(lines)
     for mark in _SEPARATORS:
         if counts[mark] and 3 * counts[mark] > max(2 * max(counts.values()), len(lines) / 2):
             return mark

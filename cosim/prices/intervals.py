@@ -95,16 +95,32 @@ class Timeline:
             found, missing = seconds[rows], seconds[rows & skipped]
             if not found.size or found.max() >= length > DAY_S:
                 continue
+            if (hour := self._hour_25_as_repeat(labels, rows, seconds)) is not None:
+                extra = rows & (seconds >= DAY_S)
+                utc[extra] = begins[at] + hour + seconds[extra] - DAY_S
+                settled |= rows
+                continue
             is_counted = labels.counts_periods and len(np.unique(found)) == len(found)
             if found.max() < length and (is_counted or missing.size or found.max() >= DAY_S):
                 rows = (midnight == days[at]) & (seconds < length)
                 utc[rows] = begins[at] + seconds[rows]
+                self.reading.note("When clocks change, the numbers count on from midnight.")
                 settled |= rows
             elif missing.size and not np.isin(missing - HOUR_S, found).any():
                 # The hour before the jump is numbered by its end on the new clock.
                 utc[rows & skipped] -= HOUR_S
                 settled |= rows & skipped
         return settled
+
+    def _hour_25_as_repeat(self, labels: Labels, day: Mask, seconds: Seconds) -> int | None:
+        """Seconds from midnight to hour 25, if it stands right after the hour that it repeats."""
+        found = seconds[day]
+        at = int((found >= DAY_S).argmax())
+        early, late, _ = to_utc(labels.wall[day], self.zone)
+        if at and early[at - 1] != late[at - 1] and (np.diff(found[found < DAY_S]) > 0).all():
+            self.reading.note("Hour 25 is the repeated hour, since it stands right after it.")
+            return int(found[at - 1] // HOUR_S + 1) * HOUR_S
+        return None
 
     def _second_passes(self, labels: Labels, repeated: Mask) -> Mask:
         """Which rows of the repeated hour come after the clocks went back."""

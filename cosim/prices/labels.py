@@ -228,6 +228,7 @@ def _first_hour(column: Column, number: Seconds, table: Table, reading: Reading)
         first = 0
     elif (
         number.max() >= 24
+        or len(np.unique(number)) == 23
         or says.END(name)
         or says.ENDING_BY_CUSTOM(name)
         or _title_says_ending(table)

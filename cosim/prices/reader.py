@@ -152,7 +152,7 @@ def _local_zone(
             local = read_labels(table, found, replace(reading, notes=[], questions=[]))
         except InputError:  # these columns are only a hint
             continue
-        wall, rows = _on_the_clock(local)
+        wall, rows = _on_the_clock(local, utc)
         is_comparable = not local.is_daily and local.marks_end == labels.marks_end
         if is_comparable and (zone := zone_with(utc[rows], (wall - utc)[rows])):
             names = listing([column.name for column in local.columns])
@@ -161,15 +161,17 @@ def _local_zone(
     return zone_with(utc, offsets) or UTC
 
 
-def _on_the_clock(labels: Labels) -> tuple[Seconds, NDArray[np.bool_]]:
+def _on_the_clock(labels: Labels, utc: Seconds) -> tuple[Seconds, NDArray[np.bool_]]:
     """Wall-clock times, and the rows for which they are sure.
 
     Numbered hours may part from the clock when it changes, but meet it at both ends of the day.
     """
-    every = np.ones(len(labels.wall), bool)
+    every = np.ones(len(utc), bool)
     if labels.midnight is None:
         return labels.wall, every
-    seconds = labels.wall - labels.midnight
-    is_long_day = np.isin(labels.midnight, labels.midnight[seconds >= DAY_S])
-    rows = (seconds == 0) | (seconds >= DAY_S - HOUR_S * ~is_long_day)
+    seconds, day = labels.wall - labels.midnight, np.unique(labels.midnight, return_inverse=True)[1]
+    latest = np.zeros(day.max() + 1, np.int64)
+    np.maximum.at(latest, day, utc)
+    is_last = (utc == latest[day]) & (seconds >= DAY_S - HOUR_S)
+    rows = (seconds == 0) | is_last
     return labels.wall - HOUR_S * (seconds >= DAY_S), rows if rows.any() else every

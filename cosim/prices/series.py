@@ -120,7 +120,8 @@ def _price_column(table: Table, roles: list[Role], zone: str, reading: Reading) 
     if zone and (matching := _matching(names, zone)):
         names, zone = matching, ""
     elif reading.column is None:
-        is_labelled = any(says.PRICE(c.values[0]) for c in _labels(table, roles, Role.LABEL))
+        labels = _labels(table, roles, Role.LABEL)
+        is_labelled = any(says.PRICE(value) for c in labels for value in c.values[:10])
         if not (likely := _likely_prices(names, is_labelled)):
             reading.ask(
                 f"Which column? None is named as a price. Give --column with one of {every}."
@@ -162,7 +163,8 @@ def _likely_prices(names: dict[int, str], is_labelled: bool) -> dict[int, str]:
 
     def is_priced(name: str) -> bool:
         unit = find_unit(name)
-        return says.PRICE(name) or bool(unit.currencies) or unit.cents
+        is_rate = bool(unit.energy) and re.search(r"(?i)(/|per) ?[km]wh", name) is not None
+        return says.PRICE(name) or bool(unit.currencies) or unit.cents or is_rate
 
     plausible = those(names, lambda name: is_priced(name) or not says.QUANTITY(name))
     if any(map(says.SURCHARGE, plausible.values())):
@@ -223,7 +225,7 @@ def _dividing_label(table: Table, roles: list[Role]) -> Column | None:
     for column, role in zip(table.columns, roles, strict=True):
         if role not in NOT_TIME:
             times = np.unique(times * len(column.values) + column.codes, return_inverse=True)[1]
-    for column in sorted(labels, key=_zone_rank):
+    for column in sorted(labels, key=lambda c: (c.values[0].isdecimal(), _zone_rank(c))):
         is_zone = says.ZONE(column.name) and not says.KIND(column.name)
         if is_zone and not all(map(says.TARIFF_BAND, column.values)):
             return column
@@ -300,7 +302,7 @@ def _stated_unit(table: Table, roles: list[Role], price: Column, reading: Readin
             unit = label | unit
     labels = [c.values[0] for c in _labels(table, roles, Role.LABEL) if len(c.values) == 1]
     for texts in (filter(says.PRICE, labels), table.title):
-        found = {u for u in map(find_unit, texts) if u.currencies or u.cents}
+        found = {u for u in map(find_unit, texts) if (u.energy if u.cents else u.currencies)}
         if len(found) == 1 and unit.admits(outer := found.pop()):
             unit |= outer
     return unit

@@ -17,7 +17,7 @@ _DOLLARS = ("USD", "AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN", "CLP")
 # A sign, the currencies that use it, and whether the first of them is its usual meaning.
 _SIGNS: dict[str, tuple[tuple[str, ...], bool]] = {
     r"€|\beuros?\b|\beuroc": (("EUR",), True),
-    r"£|\bpence\b|\bp\b(?= ?(/|per|kwh|$))": (("GBP",), True),
+    r"£|\bpence\b|\bp\b(?= ?(/|per|kwh))": (("GBP",), True),
     r"\bus ?\$": (("USD",), True),
     r"\bau?\$": (("AUD",), True),
     r"\bca?\$": (("CAD",), True),
@@ -36,7 +36,7 @@ _SIGNS: dict[str, tuple[tuple[str, ...], bool]] = {
 }
 _CENTS = re.compile(
     rf"¢|\b({_CODES}|euro)? ?(cents?|cts?)\b|\b(pence|[öøo]re|rp|rappen|snt)\b|\bc€"
-    rf"|\b({_CODES})c\b|\b[cp]\b(?= ?(/|per|kwh|$))"
+    rf"|\b({_CODES})c\b|\b[cp]\b(?= ?(/|per|kwh))"
 )
 _UNIT_WORDS = re.compile(
     rf"(({_CODES}|euros?|dollars?|yen|cents?|cts?|pence|[öøo]re|rp|rappen|snt|kr|rs|zł|kč|[cp]"
@@ -114,9 +114,11 @@ def split_amount(cell: str) -> tuple[str, str]:
     if len(cell) > 60 or (cell[-1:].isdigit() and cell.lstrip("-")[:1].isdigit()):
         return cell, ""
     found = _AMOUNT.fullmatch(cell)
-    if found and is_unit(unit := f"{found[2]} {found[4]}".strip()):
-        return found[1] + found[3] + found[5], unit
-    return cell, ""
+    if not found:
+        return cell, ""
+    # A lone p or c is a unit only beside a number, so it gets the stroke that marks it as one.
+    unit = re.sub(r"^([pc])$", r"\1/", f"{found[2]} {found[4]}".strip())
+    return (found[1] + found[3] + found[5], unit) if is_unit(unit) else (cell, "")
 
 
 def is_amount(cell: str) -> bool:

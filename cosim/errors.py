@@ -1,4 +1,4 @@
-"""The two ways in which a command ends badly. Each message names the cause and the remedy."""
+"""The ways in which a command ends badly. Each message names the cause and the remedy."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """The input was sound, but the run or the verification failed. The command line exits 1."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. The message says when, and where its rows are."""

@@ -1,0 +1,124 @@
+"""The plant as a Gymnasium environment. It runs on the same master, and gets the same scores."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cosim.actions import ControllerError, check
+from cosim.errors import InputError
+from cosim.inputs import read_tariff
+from cosim.isolation.worker import Outside
+from cosim.progress import Progress
+from cosim.scenario.load import ScenarioLike, load_scenario
+from cosim.session import Session
+from optimizers import Action, Measurement
+from optimizers.arrays import Floats
+
+try:
+    import gymnasium
+    from gymnasium import spaces
+except ImportError as error:
+    raise ImportError(
+        "Gymnasium is missing. Install coldloop with its gym extra: [gym]."
+    ) from error
+
+__all__ = ["StoreEnv"]
+
+Observation = dict[str, Floats]
+Info = dict[str, Any]
+
+
+class StoreEnv(gymnasium.Env[Observation, Any]):
+    """One step is one `controller.sample_s`, and one episode is the scenario's `duration_s`.
+
+    An action is the valves, then the compressors. The reward is minus the step's cost (its kWh
+    where there are no prices), minus `penalty` times its share of γ_con integrated over time.
+    The last step's `info["kpis"]` is what kpis.json would hold.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "detailed",
+        *,
+        overrides: Mapping[str, object] | None = None,
+        penalty: float = 0.01,
+    ) -> None:
+        self._scenario = loaded = load_scenario(scenario, overrides)
+        self._tariff, self._penalty = read_tariff(loaded, Progress()), penalty
+        self._session: Session | None = None
+        self._lost = 0.0
+        cases = loaded.store.cases
+        # An FMU need not have food temperatures, and only a started one tells.
+        has_food = self._start(loaded.seed).food_degC is not None
+        self.close()
+        bounds = {"time_s": (0, loaded.duration_s, 1), "air_degC": (-200, 250, cases)}
+        bounds |= {"food_degC": (-200, 250, cases)} if has_food else {}
+        bounds |= {"suction_bar": (-2, 202, 1), "power_kW": (-1e7, 1e7, 1)}
+        bounds |= {"price_per_kWh": (-1e6, 1e6, 1)} if self._tariff else {}
+        capped = min(loaded.limits.power_cap_kW.values) < math.inf
+        bounds |= {"power_cap_kW": (0, 1e7, 1)} if capped else {}
+        self._boxes = {
+            key: spaces.Box(low, high, (size,), np.float64)
+            for key, (low, high, size) in bounds.items()
+        }
+        self.observation_space = spaces.Dict(dict(self._boxes))
+        self.action_space = spaces.MultiBinary(cases + loaded.store.rack_size)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, Info]:
+        """`seed` is the scenario's `seed`. Without one, each episode draws new sensor noise."""
+        super().reset(seed=seed)
+        self.close()
+        self._lost = 0.0
+        drawn = int(self.np_random.integers(2**62)) if seed is None else seed
+        return self._observe(self._start(drawn)), {}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
+        session, store = self._session, self._scenario.store
+        if session is None or session.kpis:
+            raise InputError("No episode is running. Call reset() first.")
+        flat = np.ravel(action)
+        chosen = Action(flat[: store.cases], flat[store.cases :])
+        try:
+            check(chosen, store.cases, store.rack_size)
+        except ControllerError as error:
+            raise InputError(f"The action is not valid: {error}") from None
+        measured = session.advance(chosen)
+        assert measured is not None
+        if ended := measured.time_s >= self._scenario.duration_s:
+            session.advance()
+        scores = session.recorder.scores
+        lost = scores.total("cost" if self._tariff else "energy")
+        lost += self._penalty * scores.total("violation")
+        reward, self._lost = self._lost - lost, lost
+        return (
+            self._observe(measured),
+            reward,
+            False,
+            ended,
+            {"kpis": session.kpis} if ended else {},
+        )
+
+    def close(self) -> None:
+        if self._session:
+            self._session.close()
+        self._session = None
+
+    def _start(self, seed: int) -> Measurement:
+        scenario = self._scenario.model_copy(update={"seed": seed})
+        self._session = Session(scenario, Outside, self._tariff, None, False, Progress())
+        measured = self._session.advance()
+        assert measured is not None
+        return measured
+
+    def _observe(self, measured: Measurement) -> Observation:
+        return {
+            key: np.clip(np.atleast_1d(getattr(measured, key)), box.low, box.high)
+            for key, box in self._boxes.items()
+        }
+
+
+gymnasium.register("coldloop/Store-v0", StoreEnv)  # type: ignore[arg-type]

@@ -1,0 +1,65 @@
+"""Gathers what a run needs from outside its scenario: the FMU and the prices."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from io import StringIO
+from pathlib import Path
+
+from cosim.errors import InputError
+from cosim.plant.prepare import build_fmu
+from cosim.progress import Progress
+from cosim.scenario.schema import Scenario
+from fmu import export
+from optimizers import Schedule
+
+_ROUTES = {"omc": "OpenModelica", "builtin": "the built-in route"}
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """The prices of exactly one run."""
+
+    per_kWh: Schedule
+    currency: str
+    start_utc: str
+    csv: str
+
+
+def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
+    source = scenario.prices
+    options = source.model_dump(exclude={"file", "start", "forecast"}, exclude_none=True)
+    if source.file is None:
+        if given := [*options, *(["start"] if source.start else [])]:
+            raise InputError(
+                f"prices.{given[0]} is set, but there are no prices. Add --prices FILE."
+            )
+        return None
+    from cosim.prices import read_prices  # Most runs have no prices.
+
+    prices = read_prices(Path(source.file), **options)
+    progress.say(prices.describe())
+    prices = prices.window(source.start, scenario.duration_s)
+    first, text = int(prices.start[0]), StringIO()
+    prices.write_csv(text)
+    return Tariff(
+        Schedule(tuple(map(float, prices.start - first)), tuple(prices.per_kwh.tolist())),
+        prices.currency,
+        f"{datetime.fromtimestamp(first, UTC):%Y-%m-%dT%H:%M:%SZ}",
+        text.getvalue(),
+    )
+
+
+def find_fmu(scenario: Scenario, progress: Progress) -> Path:
+    if scenario.fmu.file:
+        return Path(scenario.fmu.file)
+    built = build_fmu(scenario)
+    progress.say(describe(built, scenario))
+    return built.path
+
+
+def describe(built: export.Built, scenario: Scenario) -> str:
+    store = scenario.store
+    return (
+        f"FMU: the {store.plant} plant with {store.cases} cases, exported by "
+        f"{_ROUTES[built.compiler]} ({built.compiler})."
+    )

@@ -1,0 +1,52 @@
+"""Pickled messages over a pair of pipes, between a run and its worker process."""
+
+import pickle
+import queue
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+import cloudpickle
+
+
+class ClosedError(Exception):
+    """The other process has gone."""
+
+
+class Channel:
+    """A thread reads, so that a wait can time out and the other side's end is seen at once."""
+
+    def __init__(
+        self,
+        incoming: IO[bytes],
+        outgoing: IO[bytes],
+        when_closed: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._outgoing = outgoing
+        self._inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, args=(incoming, when_closed), daemon=True).start()
+
+    def send(self, message: object) -> None:
+        # cloudpickle also carries classes that were defined in a script or a notebook.
+        body = cloudpickle.dumps(message)
+        try:
+            self._outgoing.write(len(body).to_bytes(8, "big") + body)
+            self._outgoing.flush()
+        except BrokenPipeError:
+            raise ClosedError from None
+
+    def receive(self, timeout_s: float | None = None) -> Any:
+        """Raises `queue.Empty` when the time is up."""
+        if (body := self._inbox.get(timeout=timeout_s)) is None:
+            raise ClosedError
+        return pickle.loads(body)
+
+    def _listen(self, incoming: IO[bytes], when_closed: Callable[[], None]) -> None:
+        with incoming:
+            while len(prefix := incoming.read(8)) == 8:
+                size = int.from_bytes(prefix, "big")
+                if len(body := incoming.read(size)) < size:
+                    break
+                self._inbox.put(body)
+        when_closed()
+        self._inbox.put(None)

@@ -1,0 +1,1 @@
+"""An FMU, anyone's, seen as a store: valves and compressors in, °C, bar and kW out."""

@@ -1,0 +1,89 @@
+"""Integrates a Model Exchange instance with FMPy's CVode, and handles its events."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fmpy.sundials import CVodeSolver
+
+from cosim.plant.instance import FmuError, Instance
+
+_TOLERANCE = 1e-9
+_SAME_INSTANT_S = 1e-7
+_MOST_EVENTS_A_STEP = 10_000
+
+
+class ModelExchange:
+    """Steps an instance that has just been initialised, and so is in event mode."""
+
+    def __init__(self, instance: Instance, states: int, indicators: int) -> None:
+        self._instance, self._time_s = instance, 0.0
+        self._next_event_s = instance.leave_event_mode()
+        self._solver = _Solver(
+            nx=states,
+            nz=indicators,
+            get_x=instance.get_states,
+            set_x=instance.set_states,
+            get_dx=instance.get_derivatives,
+            get_z=instance.get_indicators,
+            get_nominals=instance.get_nominals,
+            set_time=instance.set_time,
+            input=_HeldInputs(),
+            startTime=0.0,
+            maxStep=60.0,
+            relativeTolerance=_TOLERANCE,
+            maxNumSteps=100_000,
+        )
+
+    def event(self, change: Callable[[], None] = lambda: None) -> None:
+        """Make `change` in event mode, the only one in which discrete inputs take effect."""
+        self._instance.enter_event_mode()
+        change()
+        self._next_event_s = self._instance.leave_event_mode()
+        self._solver.reset(self._time_s)
+
+    def do_step(self, time_s: float, step_s: float) -> None:
+        end_s = time_s + step_s
+        for _ in range(_MOST_EVENTS_A_STEP):
+            target_s, crossed = min(end_s, self._next_event_s), False
+            if target_s - self._time_s > _SAME_INSTANT_S:
+                crossed, target_s = self._solver.advance(self._time_s, target_s)
+            self._time_s = max(target_s, self._time_s)
+            self._instance.set_time(self._time_s)
+            asked = self._instance.completed_step()
+            if crossed or asked or self._time_s >= self._next_event_s:
+                self.event()
+            if self._time_s >= end_s:
+                return
+        raise FmuError(f"it raised over {_MOST_EVENTS_A_STEP:,} events in one step (chattering)")
+
+
+class _HeldInputs:
+    def apply(self, time_s: float) -> None:
+        """CVodeSolver calls this to interpolate inputs. Ours are held between events."""
+
+
+class _Solver(CVodeSolver):  # type: ignore[misc]
+    """An exception cannot pass through CVode's C code, so a refusal is kept and raised after."""
+
+    refusal: FmuError | None = None
+
+    def advance(self, time_s: float, target_s: float) -> tuple[bool, float]:
+        self.refusal = None
+        try:
+            crossed, _, reached_s = self.step(time_s, target_s)
+        except RuntimeError as error:
+            raise self.refusal or FmuError(str(error)) from None
+        return bool(crossed), float(reached_s)
+
+    def f(self, *arguments: Any) -> int:
+        return self._guarded(super().f, arguments)
+
+    def g(self, *arguments: Any) -> int:
+        return self._guarded(super().g, arguments)
+
+    def _guarded(self, callback: Callable[..., int], arguments: tuple[Any, ...]) -> int:
+        try:
+            return callback(*arguments)
+        except FmuError as error:
+            self.refusal = self.refusal or error
+            return 1  # CVode tries a shorter step, and gives up if that fails too.

@@ -1,0 +1,78 @@
+"""The FMU parameters that a scenario sets."""
+
+from collections.abc import Mapping
+
+from cosim.errors import InputError
+from cosim.plant.variables import Variable
+from cosim.scenario.schema import Scenario
+from cosim.scenario.store import Sets, parameter_keys
+from cosim.validation import listing, suggest
+
+Setting = tuple[Variable, tuple[float, ...]]
+
+
+def library_parameters(scenario: Scenario) -> dict[str, float | list[float]]:
+    """The scenario's physical keys as parameters of the Modelica store, in SI."""
+    values: dict[str, float | list[float]] = {}
+    for section in (scenario.store, scenario.start):
+        for key, sets in parameter_keys(section):
+            if (value := getattr(section, key)) is None:
+                continue
+            each = value if isinstance(value, list) else [value] * scenario.store.cases
+            si = [item * sets.scale + sets.offset for item in each]
+            values[sets.parameter] = si if sets.per_case else si[0]
+    return values
+
+
+def completed(scenario: Scenario, variables: Mapping[str, Variable]) -> Scenario:
+    """The scenario with each unset physical key read from one of our own FMUs."""
+    tables = {}
+    for table in ("store", "start"):
+        section, found = getattr(scenario, table), {}
+        for key, sets in parameter_keys(section):
+            names = _names(sets, scenario.store.cases)
+            starts = [
+                v.start[0] for n in names if (v := variables.get(n)) and v.settable and v.start
+            ]
+            unset = getattr(section, key) is None and sets.plant in (None, scenario.store.plant)
+            if unset and len(starts) == len(names) and not scenario.fmu.parameters.keys() & names:
+                values = [round((start - sets.offset) / sets.scale, 12) for start in starts]
+                found[key] = values[0] if len(set(values)) == 1 else values
+        tables[table] = section.model_copy(update=found)
+    return scenario.model_copy(update=tables)
+
+
+def settings(
+    scenario: Scenario, variables: Mapping[str, Variable], is_ours: bool, source: str
+) -> list[Setting]:
+    """What to set before a run. In another tool's FMU, `[store]` only informs the controller."""
+    wanted: dict[str, float | list[float]] = {}
+    for name, value in library_parameters(scenario).items() if is_ours else ():
+        if isinstance(value, list):
+            wanted |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
+        else:
+            wanted[name] = value
+    wanted |= scenario.fmu.parameters
+
+    found, problems = [], []
+    for name, value in wanted.items():
+        variable = variables.get(name)
+        values = tuple(map(float, value if isinstance(value, list) else [value]))
+        if variable is None:
+            options = (n for n, v in variables.items() if v.settable)
+            problems.append(f"{name}: the FMU has no such parameter. {suggest(name, options)}")
+        elif not variable.settable:
+            problems.append(f"{name}: it is fixed or computed at export. Set what it derives from.")
+        elif len(values) not in (1, variable.size):
+            problems.append(f"{name}: give one value or {variable.size}, not {len(values)}.")
+        else:
+            found.append((variable, values * (variable.size // len(values))))
+    if problems:
+        raise InputError(listing(f"These parameters of {source} cannot be set:", problems))
+    return found
+
+
+def _names(sets: Sets, cases: int) -> list[str]:
+    if sets.per_case:
+        return [f"{sets.parameter}[{i}]" for i in range(1, cases + 1)]
+    return [sets.parameter]

@@ -1,0 +1,104 @@
+"""Ports files: which of an FMU's variables stand for which signal of a store."""
+
+from pathlib import Path
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from cosim.files.toml import read_toml
+from cosim.plant import units
+from cosim.validation import validate
+from optimizers.settings import Section
+
+
+class Port(Section):
+    name: str | list[str]
+    """One variable, an array, a pattern with `{i}`, or a list with one name for each case."""
+    unit: str | None = None
+    first: Annotated[int, Field(strict=True, ge=0)] = 1
+    """The value of `{i}` for the first case or compressor."""
+
+    def names(self, count: int) -> list[str]:
+        if isinstance(self.name, list):
+            return self.name
+        if not self.is_pattern:
+            return [self.name]
+        pattern = self.name.replace("{j}", "{i}")
+        return [pattern.replace("{i}", str(self.first + k)) for k in range(count)]
+
+    @property
+    def is_pattern(self) -> bool:
+        return isinstance(self.name, str) and ("{i}" in self.name or "{j}" in self.name)
+
+
+Written = Annotated[Port, BeforeValidator(lambda v: v if isinstance(v, dict) else {"name": v})]
+
+
+class Inputs(Section):
+    valve: Written
+    compressor: Written
+    air_load: Written | None = None
+    door: Written | None = None
+    goods_flow: Written | None = None
+    goods_temperature: Written | None = None
+    extra_flow: Written | None = None
+
+
+class Outputs(Section):
+    air: Written
+    food: Written | None = None
+    wall: Written | None = None
+    refrigerant: Written | None = None
+    suction: Written
+    power: Written
+    energy: Written | None = None
+
+
+class Ports(Section):
+    format_version: Literal[1] = 1
+    inputs: Inputs
+    outputs: Outputs
+
+
+class Signal(NamedTuple):
+    quantity: units.Quantity
+    per: Literal["case", "compressor", "store"]
+    boundary: str
+    """Its name in our own FMUs."""
+
+
+SIGNALS = {
+    "valve": Signal(units.SHARE, "case", "valve[{i}]"),
+    "compressor": Signal(units.SHARE, "compressor", "compressor[{i}]"),
+    "air_load": Signal(units.POWER, "case", "QLoad[{i}]"),
+    "door": Signal(units.CONDUCTANCE, "case", "GDoor[{i}]"),
+    "goods_flow": Signal(units.MASS_FLOW, "case", "mStock[{i}]"),
+    "goods_temperature": Signal(units.TEMPERATURE, "case", "TStock[{i}]"),
+    "extra_flow": Signal(units.MASS_FLOW, "store", "mExtra"),
+    "air": Signal(units.TEMPERATURE, "case", "TAir[{i}]"),
+    "food": Signal(units.TEMPERATURE, "case", "TFood[{i}]"),
+    "wall": Signal(units.TEMPERATURE, "case", "TWall[{i}]"),
+    "refrigerant": Signal(units.MASS, "case", "mRefrigerant[{i}]"),
+    "suction": Signal(units.PRESSURE, "store", "pSuction"),
+    "power": Signal(units.POWER, "store", "PCompressor"),
+    "energy": Signal(units.ENERGY, "store", "ECompressor"),
+}
+
+
+def read_ports(path: Path) -> Ports:
+    return validate(Ports, read_toml(path, "ports file"), f"The ports file {path}")
+
+
+def boundary_ports(names: set[str]) -> Ports:
+    """The ports of our own boundary, less the optional ones that are not among `names`."""
+
+    def table(model: type[Section]) -> dict[str, str]:
+        return {
+            key: pattern
+            for key, field in model.model_fields.items()
+            if (pattern := SIGNALS[key].boundary).replace("{i}", "1") in names
+            or pattern.removesuffix("[{i}]") in names
+            or field.is_required()
+        }
+
+    return Ports.model_validate({"inputs": table(Inputs), "outputs": table(Outputs)})

@@ -1,0 +1,163 @@
+"""Every key of a scenario, with its default and its bounds."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from cosim.scenario.store import Start, Store, parameter_keys
+from optimizers.schedule import Schedule
+from optimizers.settings import (
+    BilevelSettings,
+    Celsius,
+    Count,
+    Limits,
+    NonNegative,
+    Number,
+    PiSettings,
+    Positive,
+    Section,
+    between,
+)
+
+FORMAT_VERSION = 1
+MAX_STEPS = 100_000_000
+
+
+class Control(BilevelSettings):
+    name: str = Field("greedy", description="The controller that `run` uses")
+    compare: Annotated[list[str], Field(min_length=1)] = Field(
+        ["pi", "pi-tuned", "linear", "greedy", "exact"],
+        description="Those that `compare` uses; savings are against the first",
+    )
+    conductance_error: Annotated[Number, Field(gt=-1, le=10)] = Field(
+        0.0, description="0.2 tells the controller conductances 20 % above the plant's"
+    )
+    timeout_s: Positive = Field(120.0, description="A longer decision counts as a hang")
+    pi: PiSettings = PiSettings()
+    pi_tuned: PiSettings = PiSettings()
+
+
+class Sensors(Section):
+    food: StrictBool = Field(True, description="Whether controllers may read food temperatures")
+    noise_K: Annotated[NonNegative, Field(le=10)] = Field(
+        0.0, description="Standard deviation of each temperature reading"
+    )
+    noise_bar: Annotated[NonNegative, Field(le=0.2)] = Field(
+        0.0, description="Standard deviation of the pressure reading"
+    )
+
+
+class Loads(Section):
+    air_W: Annotated[Schedule, between(-1e6, 1e6)] = Field(
+        Schedule.of(0), description="Heat into each case's air, beside that from the shop"
+    )
+    extra_flow_kg_s: Annotated[Schedule, between(0, 1e4)] = Field(
+        Schedule.of(0), description="Vapour into the manifold from other users"
+    )
+
+
+class Event(Section):
+    kind: Literal["door", "restock"] = Field(description="An open door, or warm goods put in")
+    at_s: NonNegative = Field(description="When it starts")
+    duration_s: Annotated[Positive, Field(ge=1)] = Field(300.0, description="How long it lasts")
+    cases: Annotated[list[Count], Field(min_length=1)] = Field(description="The cases that it hits")
+    door_W_K: Positive = Field(275.0, description="Door: more conductance to the shop")
+    goods_kg: Positive = Field(40.0, description="Restock: food replaced in each case")
+    goods_degC: Celsius = Field(12.0, description="Restock: temperature of the new goods")
+
+
+class PriceSource(Section):
+    file: str | None = Field(None, description="A price file, CSV or xlsx")
+    start: str | None = Field(None, description="ISO 8601 time of the run's start")
+    zone: str | None = Field(None, description="Which zone or node of the file")
+    timezone: str | None = Field(None, description="The time zone of its times")
+    unit: str | None = Field(None, description="Its unit, such as USD/MWh")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Day or month first")
+    labels: Literal["start", "end"] | None = Field(None, description="What a lone time stamp marks")
+    column: str | None = Field(None, description="Which column holds the price")
+    sheet: str | None = Field(None, description="Which sheet of a workbook")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
+    interval_min: Count | None = Field(None, description="Length of an interval, in minutes")
+    forecast: Literal["day-ahead", "past"] = Field(
+        "day-ahead", description="Whether controllers know prices ahead, or only so far"
+    )
+
+
+class FmuSource(Section):
+    file: str | None = Field(None, description="Another FMU; unset builds the scenario's own")
+    ports: str | None = Field(None, description="The ports file that ties it in")
+    compiler: Literal["auto", "omc", "builtin"] = Field("auto", description="What builds our own")
+    backend: Literal["fmpy", "pyfmi"] = Field("fmpy", description="The library that loads it")
+    interface: Literal["auto", "co-simulation", "model-exchange"] = Field(
+        "auto", description="The FMI interface to use"
+    )
+    step_s: Annotated[Number, Field(ge=1e-3, le=3600)] | None = Field(
+        None, description="Longest plant step; unset is 1 s, or 0.1 s for Euler stepping"
+    )
+    timeout_s: Positive = Field(30.0, description="A longer plant step counts as a hang")
+    parameters: dict[str, StrictBool | Number | list[Number]] = Field(
+        {}, description="FMU parameters to set, by their own names and in their own units"
+    )
+
+
+class Scenario(Section):
+    """A store, its limits, its loads and the settings of every controller."""
+
+    format_version: Literal[1] = Field(1, description="The version of this file format")
+    name: Annotated[str, Field(min_length=1, max_length=200)] = Field(
+        "scenario", description="The title of reports"
+    )
+    duration_s: Annotated[Positive, Field(ge=0.1)] = Field(28800.0, description="Length of a run")
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = Field(
+        0, description="Seed of the sensor noise"
+    )
+    periods: dict[str, tuple[NonNegative, Positive]] = Field(
+        {}, description="Spans to score on their own as well: {day = [0, 7200]}"
+    )
+    store: Store = Store()
+    start: Start = Start()
+    limits: Limits = Limits()
+    controller: Control = Control()
+    sensors: Sensors = Sensors()
+    loads: Loads = Loads()
+    prices: PriceSource = PriceSource()
+    fmu: FmuSource = FmuSource()
+    events: list[Event] = Field([])
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        cases, problems = self.store.cases, []
+        for table, section in (("store", self.store), ("start", self.start)):
+            for key, sets in parameter_keys(section):
+                value = getattr(section, key)
+                if isinstance(value, list) and len(value) != cases:
+                    problems.append(
+                        f"{table}.{key} lists {len(value)} values for {cases} cases; "
+                        "give one number, or one for each case"
+                    )
+                if value is not None and sets.plant not in (None, self.store.plant):
+                    problems.append(
+                        f"{table}.{key} belongs to the {sets.plant} plant; "
+                        f'remove it, or set store.plant = "{sets.plant}"'
+                    )
+        problems += [
+            f"the {event.kind} event at {event.at_s:g} s names case {max(event.cases)}; "
+            f"use cases from 1 to {cases}"
+            for event in self.events
+            if max(event.cases) > cases
+        ]
+        problems += [
+            f"periods.{name} must end after it starts"
+            for name, (start, end) in self.periods.items()
+            if end <= start
+        ]
+        control = self.controller
+        paces = (self.fmu.step_s or 1.0, control.sample_s, control.pi.valve_s)
+        if self.duration_s / min(paces) > MAX_STEPS:
+            problems.append(
+                f"the run would take more than {MAX_STEPS:,} plant steps; "
+                "shorten duration_s, or lengthen fmu.step_s and the sample times"
+            )
+        if problems:
+            raise ValueError("\n  ".join(problems))
+        return self

@@ -32,7 +32,7 @@ def cosimulate(
             valves, compressors, notes = decide(measured)
             elapsed_ms = 1000 * (perf_counter() - began)
             tape.activity = Activity.PLANT
-            if plant.apply({"valve": valves, "compressor": compressors}):
+            if plant.act(valves, compressors):
                 reading = read()
             tape.write_decision(valves, compressors, notes, elapsed_ms, reading[plant.power_place])
         if changes:

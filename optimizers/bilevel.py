@@ -18,9 +18,10 @@ from optimizers.settings import BilevelSettings
 
 Algorithm = Literal["linear", "greedy", "exact"]
 
-# With the wall predictor: the time over which the bursts of vapour are averaged, and how far below
-# its limit the predicted pressure is kept.
-_FLOW_MEMORY_S = 240.0
+# With the wall predictor: the time over which the bursts of vapour are averaged, and how far above
+# that mean the rack may go on running.
+_FLOW_MEMORY_S, _BURST = 240.0, 1.2
+# How far below its limit the predicted pressure is kept.
 _PRESSURE_MARGIN_BAR = 0.02
 
 
@@ -85,7 +86,12 @@ class Bilevel:
         max_running = math.floor(min(affordable, design.compressors))
         if max_running == design.compressors and not self._walled:
             return max_open, max_running
-        drawn_kg_s = max_running * design.compressor_kg_s(bar) - estimate.unknown_kg_s
+        each_kg_s = design.compressor_kg_s(bar)
+        relied_on = max_running
+        if self._walled:
+            # Cases that all want cooling at once take turns, rather than start the whole rack.
+            relied_on = min(max_running, math.ceil(_BURST * self._mean_kg_s / each_kg_s) + 1)
+        drawn_kg_s = relied_on * each_kg_s - estimate.unknown_kg_s
         room_kg = (ceiling - bar) * design.manifold_kg_bar(bar) + drawn_kg_s * self.sample_s
         worst_first = np.sort(outlook.open_kg - outlook.closed_kg)[::-1]
         fitting = int((worst_first.cumsum() <= room_kg - outlook.closed_kg.sum()).sum())
@@ -103,13 +109,20 @@ class Bilevel:
         if not self._walled:
             return conservative_count(flow_kg_s / each_kg_s, error, self._running, band)
 
-        # A wall gives off its vapour in bursts. Round the mean flow, and add compressors only for
-        # a burst that would carry the pressure through the ceiling.
+        # A wall gives off its vapour in bursts. Round the mean flow, and depart from that only
+        # where this sample would carry the pressure through the ceiling, or far below the band.
         weight = self.sample_s / min(time_s + self.sample_s, _FLOW_MEMORY_S + self.sample_s)
         self._mean_kg_s += weight * (flow_kg_s - self._mean_kg_s)
-        count = conservative_count(self._mean_kg_s / each_kg_s, error, self._running, band)
-        room_kg_s = (self._ceiling_bar(time_s) - bar) * design.manifold_kg_bar(bar) / self.sample_s
-        return max(count, math.ceil((flow_kg_s - room_kg_s) / each_kg_s))
+        needed = self._mean_kg_s / each_kg_s
+        held = min(self._running or 0, max(math.ceil(_BURST * needed), 0))
+        count = conservative_count(needed, error, held, band)
+
+        def reaching(target_bar: float) -> float:
+            stored_kg = (target_bar - bar) * design.manifold_kg_bar(bar)
+            return (flow_kg_s - stored_kg / self.sample_s) / each_kg_s
+
+        most = math.floor(reaching(settings.suction_bar.at(time_s) - 2 * settings.band_bar))
+        return max(min(count, most), math.ceil(reaching(self._ceiling_bar(time_s))))
 
     def _ceiling_bar(self, time_s: float) -> float:
         limit = self._limits.suction_max_bar

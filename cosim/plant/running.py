@@ -10,6 +10,7 @@ from cosim.plant.fmpy_instance import FmpyInstance
 from cosim.plant.instance import Instance
 from cosim.plant.parameters import Setting
 from cosim.plant.prepare import Blueprint
+from optimizers.arrays import Flags
 
 
 class Plant:
@@ -22,7 +23,7 @@ class Plant:
         self._inputs = wiring.inputs
         starts = (v.start or (0.0,) * v.size for v in wiring.inputs.variables)
         self._values = np.array([value for start in starts for value in start])
-        self._applied = b""
+        self._action = self._applied = b""
         self._write = instance.setter(wiring.inputs.variables)
         self.read = instance.getter(wiring.outputs.variables)
         """The outputs in the FMU's own units. The array is reused."""
@@ -35,6 +36,13 @@ class Plant:
             sizes = description.numberOfContinuousStates, description.numberOfEventIndicators
             self._solver = ModelExchange(instance, *sizes)
             self.step = self._solver.do_step
+
+    def act(self, valves: Flags, compressors: Flags) -> bool:
+        """Set the actions. Most samples change none, and those cost no call."""
+        if (action := valves.tobytes() + compressors.tobytes()) == self._action:
+            return False
+        self._action = action
+        return self.apply({"valve": valves, "compressor": compressors})
 
     def apply(self, signals: Mapping[str, ArrayLike]) -> bool:
         """Set inputs, by signal name and in our units. Returns whether any of them changed."""

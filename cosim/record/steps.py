@@ -96,7 +96,7 @@ class Decoder:
         read = starts[:, tape.POWER_AFTER] * outputs.scale[place] + outputs.offset[place]
         power = np.where(decided, read, before)
         # An FMU that shows a new input only after a step still has the old power here.
-        acted = (switches.sum(axis=0) > 0) | (time_s[:-1] == 0)
+        acted = (switches[1] > 0) | (time_s[:-1] == 0)
         power = np.where((acted & (power == before)) | ~np.isfinite(power), after, power)
         if "energy" in states:
             used = states["energy"][1:, 0] - states["energy"][0, 0]

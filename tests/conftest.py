@@ -31,3 +31,18 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the ../shared folder with reference runs and price samples is absent")
     return folder
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs `coldloop ...` in this process, in an empty folder: (status, stdout, stderr)."""
+    from cosim.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        capfd.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return status, *capfd.readouterr()
+
+    return call

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -118,7 +118,7 @@ class Scope:
             for node in nodes
         ]
 
-    def over(self, ranges: list[tuple[str, Iterable[Value]]]) -> Iterator["Scope"]:
+    def over(self, ranges: Sequence[tuple[str, Iterable[Value]]]) -> Iterator["Scope"]:
         """A scope for each combination of loop indices, with the last running fastest."""
         names = [name for name, _ in ranges]
         for point in itertools.product(*(indices for _, indices in ranges)):

@@ -1,16 +1,46 @@
 within Coldloop.Stores;
-model Detailed
-  extends PartialStore(redeclare Components.WallEvaporator evaporators(each final GAirWall=GAirWall, each final GWallRefrigerant=GWallRefrigerant, each final mWall=mWall, each final cWall=cWall, each final tFill=tFill, final TWall_start=TWall_start, final m_start=mRefrigerant_start));
-  parameter Units.ThermalConductance GAirWall = 500;
-  parameter Units.ThermalConductance GWallRefrigerant = 4000;
-  parameter Units.Mass mWall(min=1e-6) = 260;
-  parameter Units.SpecificHeatCapacity cWall(min=1e-6) = 385;
-  parameter Units.Time tFill(min=1e-6) = 40;
-  parameter Units.Temperature TWall_start[nCases] = fill(273.15, nCases);
-  parameter Units.Mass mRefrigerant_start[nCases] = zeros(nCases);
-  Interfaces.RealOutput TWall[nCases](each unit="K");
-  Interfaces.RealOutput mRefrigerant[nCases](each unit="kg");
+model Detailed "The physical plant, whose evaporators have a wall and a charge"
+  extends PartialStore(redeclare Components.WallEvaporator evaporators(
+    each final GAirWall=GAirWall,
+    each final GWallRefrigerant=GWallRefrigerant,
+    each final mWall=mWall,
+    each final cWall=cWall,
+    each final tFill=tFill,
+    final TWall_start=TWall_start,
+    final m_start=mRefrigerant_start));
+  parameter Units.ThermalConductance GAirWall = 500 "Conductance between air and wall"
+    annotation(Dialog(group="Evaporators"));
+  parameter Units.ThermalConductance GWallRefrigerant = 4000
+    "Conductance between wall and refrigerant, when full"
+    annotation(Dialog(group="Evaporators"));
+  parameter Units.Mass mWall(min=1e-6) = 260 "Mass of one wall"
+    annotation(Dialog(group="Evaporators"));
+  parameter Units.SpecificHeatCapacity cWall(min=1e-6) = 385 "Specific heat capacity of the wall"
+    annotation(Dialog(group="Evaporators"));
+  parameter Units.Time tFill(min=1e-6) = 40 "Time constant of filling"
+    annotation(Dialog(group="Evaporators"));
+  parameter Units.Temperature TWall_start[nCases] = fill(273.15, nCases) "Walls at the start"
+    annotation(Dialog(tab="Initialization"));
+  parameter Units.Mass mRefrigerant_start[nCases] = fill(0.0, nCases) "Charges at the start"
+    annotation(Dialog(tab="Initialization"));
+
+  Interfaces.RealOutput TWall[nCases](each unit="K", each displayUnit="degC") "Wall temperatures"
+    annotation(Placement(transformation(extent={{200,12},{220,32}}),
+      iconTransformation(extent={{100,-70},{120,-50}})));
+  Interfaces.RealOutput mRefrigerant[nCases](each unit="kg") "Liquid in the evaporators"
+    annotation(Placement(transformation(extent={{200,-12},{220,8}}),
+      iconTransformation(extent={{100,-100},{120,-80}})));
 equation
-  connect(evaporators.TWall, TWall);
-  connect(evaporators.m, mRefrigerant);
+  connect(evaporators.TWall, TWall)
+    annotation(Line(points={{-18,22},{210,22}}, color={0,0,127}));
+  connect(evaporators.m, mRefrigerant)
+    annotation(Line(points={{-18,-2},{210,-2}}, color={0,0,127}));
+
+  annotation(
+    Icon(graphics={
+      Text(extent={{-80,-65},{80,-95}}, textString="detailed")}),
+    Documentation(info="<html>
+<p>A store with <a href=\"modelica://Coldloop.Components.WallEvaporator\">Components.WallEvaporator</a>. All heat that leaves the cases boils
+refrigerant that the compressors must draw off. Use this plant for claims about savings.</p>
+</html>"));
 end Detailed;

@@ -10,6 +10,7 @@ from typing import Literal
 from fmu.export import cache, omc
 from fmu.export.errors import ExportError
 from fmu.export.library import content_hash, library_hash, library_path
+from fmu.export.parameters import check_parameters
 from fmu.export.store import MODEL_NAME, Store, store_source
 
 
@@ -32,6 +33,7 @@ def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") ->
     library = library_hash()
 
     def make(scratch: Path) -> Path:
+        check_parameters(store, library_path())
         if compiler == "omc":
             made = omc.export(source, MODEL_NAME, scratch)
         else:

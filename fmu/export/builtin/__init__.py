@@ -18,7 +18,7 @@ __all__ = ["export"]
 def export(source: str, model: str, library: Path, scratch: Path) -> Path:
     """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
     compiler = cc.find()
-    system = lower(flatten(source, model, library))
+    system = lower(flatten(source, model, library, scratch))
 
     sources = c_sources(system)
     for path in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import rumoca
 
-from fmu.export.builtin.screening import first_hazard
+from fmu.export.builtin.screening import hazards, stray_modifiers
 from fmu.export.errors import ExportError
-from fmu.export.library import modelica_files
+from fmu.export.scanning import files_in_use, tokens
 
 Node = dict[str, Any]
 
@@ -55,23 +55,38 @@ class Flat:
         )
 
 
-def flatten(source: str, model: str, library: Path) -> Flat:
+def flatten(source: str, model: str, library: Path, scratch: Path) -> Flat:
     """Flatten `model`, refusing what rumoca would get wrong without a word."""
-    texts = {str(path): path.read_bytes() for path in sorted(modelica_files(library))}
-    texts[f"{model}.mo"] = source.encode()
-    sources = {_source_number(name): (name, text) for name, text in texts.items()}
+    top = f"{model}.mo"
+    sources = {_source_number(top): (top, source.encode())}
+    # rumoca gets a copy of the files in use: it stops at any flaw in any file of a library.
+    root = scratch / "Coldloop"
+    for path, text in files_in_use(source.encode(), library).items():
+        copy = root / path.relative_to(library)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(text)
+        sources[_source_number(str(copy))] = (str(path), text)
+    unflattened = Flat({}, sources)
+    for number, (_, text) in sources.items():
+        for offset, construct in hazards(text):
+            raise unflattened.refusal(Span(number, offset, offset), construct)
+    for number, name in stray_modifiers({number: text for number, (_, text) in sources.items()}):
+        raise ExportError(
+            f"{unflattened.locate(Span(number, *name.span()))}: the class that is extended has no "
+            f"{name[0].decode()}. Correct the name."
+        )
     try:
-        session = rumoca.Session(roots=[str(library)])
-        loaded = session.loads(source, model=model, filename=f"{model}.mo")
+        session = rumoca.Session(roots=[str(root)] if root.exists() else [])
+        loaded = session.loads(source, model=model, filename=top)
     except (rumoca.RumocaError, RuntimeError, OSError) as error:
-        raise _explain(str(error), Flat({}, sources)) from error
+        raise _explain(str(error).replace(str(root), str(library)), unflattened) from error
+    return Flat(_parse(loaded.to_json("flat", pretty=False)), sources)
 
-    used: set[int] = set()
 
+def _parse(text: str) -> Node:
     def slim(node: Node) -> Node | Span:
         # Most of the JSON is never read, and would take gigabytes for a large store.
         if len(node) == 3 and "source" in node and "start" in node:
-            used.add(node["source"])
             return Span(node["source"], node["start"], node["end"])
         node.pop("component_ref", None)
         return node
@@ -79,16 +94,11 @@ def flatten(source: str, model: str, library: Path) -> Flat:
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _DEEPEST_NESTING))
     try:
-        flat = Flat(json.loads(loaded.to_json("flat", pretty=False), object_hook=slim), sources)
+        return dict(json.loads(text, object_hook=slim))
     except RecursionError as error:
         raise ExportError("Too many ports meet in one connection. Split the store.") from error
     finally:
         sys.setrecursionlimit(limit)
-
-    for number in sorted(used & sources.keys()):
-        if hazard := first_hazard(sources[number][1]):
-            raise flat.refusal(Span(number, hazard.offset, hazard.offset), hazard.construct)
-    return flat
 
 
 def _source_number(name: str) -> int:
@@ -102,18 +112,28 @@ def _source_number(name: str) -> int:
 def _explain(message: str, flat: Flat) -> ExportError:
     """Add a place to rumoca's message, which mostly has none."""
     for name, text in flat.sources.values():
-        try:
-            findings = rumoca.validate_source(text.decode(), filename=name)
-        except UnicodeDecodeError:
-            return ExportError(f"{name} is not UTF-8 text. Save it as UTF-8.")
-        for finding in findings:
-            if finding.level == "error" and finding.rule == "syntax-error":
-                return ExportError(f"{name}:{finding.line}: {finding.message}")
-    places = [
-        flat.locate(Span(number, *found.span()))
-        for word in re.findall(r"['`]([\w.]+)['`]", message)[:1]
-        for number, (_, text) in flat.sources.items()
-        if (found := re.search(rf"\b{re.escape(word)}\b".encode(), text))
-    ]
-    where = "".join(f"\n  see {place}" for place in places[:3])
-    return ExportError(f"The Modelica model does not compile: {message}{where}")
+        for finding in rumoca.validate_source(text.decode(), filename=name):
+            if finding.rule == "syntax-error":
+                # The first finding has the place. Those after it only follow from it.
+                first = finding.message[max(finding.message.find("×"), 0) :].split("╰────\n")[0]
+                return ExportError(f"{name} has a syntax error:\n  {first.rstrip()}")
+    message = message.partition("\nRelated failures")[0].strip()
+    quoted = [] if ".mo:" in message else re.findall(r"['`]([\w.\[\]]+)['`]", message)
+    # A name as written, or else the last part of a name that flattening has made longer.
+    names = [*quoted, *(name.rpartition(".")[2] for name in quoted)]
+    hints = next((found for name in names if (found := _occurrences(name, flat))), [])
+    if "unbalanced" in message:
+        hints = ["each variable needs one equation: look for one that was added or removed"]
+    return ExportError("\n  ".join([f"The Modelica model does not compile: {message}", *hints[:3]]))
+
+
+def _occurrences(name: str, flat: Flat) -> list[str]:
+    wanted = [token[0] for token in tokens(name.encode())]
+    places = []
+    for number, (_, text) in flat.sources.items():
+        found = tokens(text)
+        words = [token[0] for token in found]
+        for at, token in enumerate(found):
+            if words[at : at + len(wanted)] == wanted:
+                places.append(f"see {flat.locate(Span(number, *token.span()))}")
+    return list(dict.fromkeys(places))

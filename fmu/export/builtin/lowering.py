@@ -97,12 +97,7 @@ def _sides(residual: Node, scope: Scope) -> list[tuple[Value, Value]]:
     left, right = difference["lhs"], difference["rhs"]
     if "Tuple" in left:
         results = zip(left["Tuple"]["elements"], scope.outputs(right["FunctionCall"]), strict=False)
-        return [
-            pair
-            for target, result in results
-            if "Empty" not in target
-            for pair in _pairs(scope.value(target), result)
-        ]
+        return [pair for target, result in results for pair in _pairs(scope.value(target), result)]
     return _pairs(scope.value(left), scope.value(right))
 
 

@@ -1,17 +1,35 @@
-"""Find, in the source text, what leaves no trace or a wrong one in rumoca's flat model."""
+"""Read the source text for what rumoca gets wrong without a word, or refuses with no place."""
 
+import itertools
 import re
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
-_TOKEN = re.compile(
-    rb"""//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\w+|\S""", re.DOTALL
-)
+from fmu.export.scanning import tokens
+
 _STATEMENT_FOLLOWS = {b";", b"equation", b"loop"}
-_NEVER = {
+_KEYWORDS_REFUSED = {
     b"when": "when-clauses",
+    b"while": "while-loops",
+    b"return": "return",
+    b"break": "break",
     b"stream": "stream connectors",
     b"expandable": "expandable connectors",
+    b"outer": "inner and outer",
     b"external": "external functions",
+}
+_CALLS_REFUSED = {b"sample", b"pre", b"edge", b"change", b"reinit", b"delay", b"terminate"}
+_BEFORE_EXPRESSION = {
+    b"equation",
+    b"loop",
+    b"if",
+    b"elseif",
+    b"then",
+    b"else",
+    b"and",
+    b"or",
+    b"not",
 }
 
 
@@ -22,14 +40,13 @@ class Hazard(NamedTuple):
     construct: str
 
 
-def first_hazard(text: bytes) -> Hazard | None:
-    """The first construct in a Modelica file that must not be left to rumoca."""
-    tokens = [t for t in _TOKEN.finditer(text) if not t[0].startswith((b"//", b"/*"))]
-    words = [token[0] for token in tokens]
+def hazards(text: bytes) -> Iterator[Hazard]:
+    """The constructs in a Modelica file that must not be left to rumoca."""
+    found = tokens(text)
+    words = [token[0] for token in found]
     in_equations = starts_statement = in_condition = False
     open_ifs = 0
     for at, word in enumerate(words):
-        construct = _NEVER.get(word)
         if word in (b"equation", b"algorithm"):
             in_equations = word == b"equation"
         elif in_equations and starts_statement:
@@ -39,33 +56,62 @@ def first_hazard(text: bytes) -> Hazard | None:
             elif words[at : at + 2] == [b"end", b"if"]:
                 open_ifs -= 1
             elif word in (b"connect", b"assert") and open_ifs:
-                construct = f"{word.decode()} inside an if-equation"
-            elif word == b"terminate":
-                construct = "terminate"
-            elif word == b"connect" and not _plain_subscripts(words, at):
-                construct = "connect with a subscript other than whole numbers, names, +, - and *"
-        if construct:
-            return Hazard(tokens[at].start(), construct)
+                # rumoca would make the connections of every branch, and drop the assertion.
+                yield Hazard(found[at].start(), f"{word.decode()} inside an if-equation")
+        if construct := _KEYWORDS_REFUSED.get(word) or _refused_call(words, at):
+            yield Hazard(found[at].start(), construct)
         # `then` and `else` also occur in expressions, where no statement follows them.
         opens_branch = (word == b"then" and in_condition) or (word == b"else" and starts_statement)
         in_condition = in_condition and word != b"then"
         starts_statement = opens_branch or word in _STATEMENT_FOLLOWS
+
+
+def stray_modifiers(texts: dict[int, bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
+    """Names that an `extends` modifies and that occur nowhere else. rumoca skips them."""
+    found = {key: tokens(text) for key, text in texts.items()}
+    uses = Counter(token[0] for file in found.values() for token in file)
+    for key, file in found.items():
+        in_extends, depth = False, 0
+        for token, following in itertools.pairwise(file):
+            word = token[0]
+            in_extends = word == b"extends" or (in_extends and word not in (b";", b"annotation"))
+            depth += (word == b"(") - (word == b")")
+            if in_extends and depth == 1 and following[0] == b"=" and uses[word] == 1:
+                yield key, token
+
+
+def _refused_call(words: list[bytes], at: int) -> str | None:
+    if words[at + 1 : at + 2] != [b"("]:
+        return None
+    # After a type's name, the same word declares a component with modifiers.
+    declares = words[at - 1][-1:].isalnum() and words[at - 1] not in _BEFORE_EXPRESSION
+    if words[at] in _CALLS_REFUSED and not declares and words[at - 1] != b".":
+        return f"the operator {words[at].decode()}()"
+    if words[at] == b"der" and not re.fullmatch(rb"[\w.]+", _arguments(words, at)[0]):
+        return "der() of an expression"
+    if words[at] == b"connect":
+        # rumoca takes a subscript that it cannot work out to mean the whole array.
+        subscripts = _arguments(words, at)[1]
+        if re.search(rb"[^-+*(),\w ]|\w \(|\b(if|end)\b", subscripts):
+            return "connect with a subscript other than whole numbers, names, +, - and *"
     return None
 
 
-def _plain_subscripts(words: list[bytes], start: int) -> bool:
-    """rumoca takes a subscript that it cannot work out to mean the whole array."""
-    depth = 0
-    for at in range(start, len(words)):
+def _arguments(words: list[bytes], call: int) -> tuple[bytes, bytes]:
+    """The text between a call's parentheses: outside subscripts, and inside them."""
+    outside, inside = [], []
+    parentheses = brackets = 0
+    for at in range(call + 2, len(words)):
         word = words[at]
-        if word in (b";", b"annotation"):
+        parentheses += (word == b"(") - (word == b")")
+        if parentheses < 0:
             break
-        if word == b"]":
-            depth -= 1
-        elif depth:
-            is_call = word == b"(" and words[at - 1][-1:].isalnum()
-            if is_call or word in (b"if", b"end") or not re.fullmatch(rb"\w+|[-+*(),]", word):
-                return False
+        brackets -= word == b"]"
+        if brackets:
+            inside.append(word)
         elif word == b"[":
-            depth += 1
-    return True
+            inside.append(b",")
+        elif word != b"]":
+            outside.append(word)
+        brackets += word == b"["
+    return b"".join(outside), b" ".join(inside)

@@ -52,14 +52,21 @@ static double try_step(Instance *m, double start, double end) {
   return isfinite(poison) ? h * worst / m->now.tolerance : HUGE_VAL;
 }
 
-/* Shorten a step in which a mode went stale, so that it ends just after that happens. */
+static int is_past_event(Instance *m) {
+  refresh(m, CONDITIONS);
+  for (int i = 0; i < N_ASSERTIONS; i++)
+    if (!m->now.v[AT_ASSERTIONS + i] && !model_assertions[i].is_warning) return 1;
+  return modes_are_stale(m);
+}
+
+/* Shorten a step in which a mode went stale or an assertion failed, to end just after that. */
 static int locate_event(Instance *m, double start, double end) {
   double before = start;
   int steps = 1;
   for (; end - before > EVENT_PRECISION + 4 * DBL_EPSILON * fabs(end); steps++) {
     const double middle = before + (end - before) / 2;
     try_step(m, start, middle);
-    *(modes_are_stale(m) ? &end : &before) = middle;
+    *(is_past_event(m) ? &end : &before) = middle;
   }
   try_step(m, start, end);
   return steps;
@@ -113,7 +120,7 @@ fmi2Status integrate(Instance *m, double end) {
       step_back(m, start);
       continue;
     }
-    if (modes_are_stale(m)) {
+    if (is_past_event(m)) {
       steps += locate_event(m, start, stop);
       if (settle_modes(m) != fmi2OK) return fmi2Error;
     }

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli import files, runs
+from cosim.cli import files, runs, verify
 from cosim.errors import InputError, RunError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for _command in (
     runs.run,
     runs.compare,
     runs.replay,
+    verify.verify,
     files.fmu,
     files.init,
     files.prices,

@@ -1,0 +1,190 @@
+"""Chooses the references, runs the co-simulations and compares them."""
+
+import shutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from cosim.errors import InputError, RunError
+from cosim.scenario.load import load_scenario
+from cosim.scenario.schema import Scenario
+from cosim.verification import bands, fresh, stored
+from cosim.verification.given import read_given
+from cosim.verification.outcome import Check, named
+from cosim.verification.reference import Reference, differences, settings
+from cosim.verification.replay import recording, with_loads
+from cosim.verification.runs import PROBE, Run, Runner
+from cosim.verification.trace import LOADS, UNITS
+
+OPEN_LOOP, CLOSED_LOOP, HALF_STEP = NAMES = "open-loop", "closed-loop", "half-step"
+STORED, NONE = "stored", "none"
+# The baseline is chaotic: one switch a sample late grows until two right runs no longer agree.
+CLOSED_LOOP_S = 1800.0
+
+
+@dataclass(frozen=True)
+class Options:
+    reference: str | None = None
+    """A file, STORED or NONE. Unset is a fresh one where omc is on PATH, and else STORED."""
+    reference_ports: Path | None = None
+    until_s: float | None = None
+    """How much of a reference file to cover, if not all."""
+    time_band_s: float | None = None
+    widths: Mapping[str, bands.Width] = field(default_factory=dict)
+    halve_step: bool = False
+
+    @property
+    def file(self) -> Path | None:
+        return None if self.reference in (None, STORED, NONE) else Path(str(self.reference))
+
+    @property
+    def is_fresh(self) -> bool:
+        return self.reference is None and shutil.which("omc") is not None
+
+
+def baseline_scenario(scenario: Scenario) -> Scenario:
+    """The scenario of the closed-loop check. The controller in Modelica reads no noise."""
+    duration_s = min(scenario.duration_s, CLOSED_LOOP_S)
+    return load_scenario(
+        scenario, {"duration_s": duration_s, "sensors.noise_K": 0, "sensors.noise_bar": 0}
+    )
+
+
+@dataclass(frozen=True)
+class Checker:
+    options: Options
+    runner: Runner
+
+    def of_scenario(self, scenario: Scenario) -> list[Check]:
+        options = self.options
+        if options.file:
+            checks, run = self._against_file(scenario, options.file)
+        elif options.is_fresh:
+            checks, run = self._against_fresh(scenario)
+        elif options.reference == NONE:
+            checks, run = [], self.runner.run(OPEN_LOOP, scenario, PROBE)
+        else:
+            checks, run = self._against_stored(scenario)
+        return [*checks, self._half_step(run)] if options.halve_step else checks
+
+    def of_run(self, run: Run) -> list[Check]:
+        """The rows that the run wrote are compared as they are."""
+        options, scenario, checks = self.options, run.scenario, []
+        if options.file:
+            given = read_given(options.file, options.reference_ports, scenario, run.trace.end_s)
+            both = bands.OPEN_LOOP.with_actions()
+            checks = [self._check(OPEN_LOOP, run, lambda: given, both)]
+        elif options.is_fresh:
+            checks = [self._check(OPEN_LOOP, run, lambda: self._fresh_replay(scenario, run))]
+        elif options.reference != NONE:
+            raise InputError(
+                f"No stored reference has the actions of the run in {run.folder}. Put omc on PATH "
+                "and leave out --reference, or give a Modelica result of them as --reference FILE."
+            )
+        return [*checks, self._half_step(run)] if options.halve_step else checks
+
+    def _against_file(self, scenario: Scenario, file: Path) -> tuple[list[Check], Run]:
+        options = self.options
+        given = read_given(file, options.reference_ports, scenario, options.until_s)
+        trace = given.trace.until(options.until_s or given.trace.end_s)
+        loaded = with_loads(load_scenario(scenario, {"duration_s": trace.end_s}), trace)
+        if differences(settings(loaded), settings(scenario), closed_loop=False):
+            replayed = ", ".join(key for key in LOADS if key in trace.signals)
+            note = f"Its loads are replayed in place of the scenario's: {replayed}."
+            given = replace(given, notes=(*given.notes, note))
+        run = self.runner.run(OPEN_LOOP, loaded, recording(trace))
+        return [self._check(OPEN_LOOP, run, lambda: given)], run
+
+    def _against_fresh(self, scenario: Scenario) -> tuple[list[Check], Run]:
+        def closed_loop() -> Reference:
+            self.runner.progress.say("OpenModelica is simulating the closed-loop reference.")
+            return fresh.closed_loop(baseline)
+
+        baseline = baseline_scenario(scenario)
+        run = self.runner.run(OPEN_LOOP, scenario, PROBE)
+        first = self._check(OPEN_LOOP, run, lambda: self._fresh_replay(scenario, run))
+        controlled = self.runner.run(CLOSED_LOOP, baseline, "pi")
+        return [first, self._check(CLOSED_LOOP, controlled, closed_loop, bands.CLOSED_LOOP)], run
+
+    def _against_stored(self, scenario: Scenario) -> tuple[list[Check], Run]:
+        if not (found := stored.find(scenario.store)):
+            raise InputError(
+                f"No reference is stored for the {stored.layout(scenario.store)}. Put omc on PATH "
+                "and leave out --reference, or give a Modelica result as --reference FILE."
+            )
+        opened, closed = (found.read(name, scenario.store) for name in (OPEN_LOOP, CLOSED_LOOP))
+
+        def as_long_as(reference: Reference) -> Scenario:
+            end_s = reference.trace.until(scenario.duration_s).end_s
+            return load_scenario(scenario, {"duration_s": end_s})
+
+        run = self.runner.run(OPEN_LOOP, as_long_as(opened), recording(opened.trace))
+        controlled = self.runner.run(CLOSED_LOOP, baseline_scenario(as_long_as(closed)), "pi")
+        return [
+            self._check(OPEN_LOOP, run, lambda: opened),
+            self._check(CLOSED_LOOP, controlled, lambda: closed, bands.CLOSED_LOOP),
+        ], run
+
+    def _fresh_replay(self, scenario: Scenario, run: Run) -> Reference:
+        """A fresh reference follows every edit, so it says in what it has left the shipped one."""
+        trace = run.trace
+        self.runner.progress.say("OpenModelica is simulating the open-loop reference.")
+        reference = fresh.open_loop(scenario, trace)
+        if not (found := stored.find(scenario.store)):
+            return reference
+        changes = differences(reference.settings, found.settings, closed_loop=False)
+        if found.stale_files:
+            changes.append(f"the library is edited in {named(found.stale_files)} (stored: stale)")
+        note = (
+            f"The fresh reference has these changes from {found.name} too, so they cannot fail "
+            f"here: {'; '.join(changes)}."
+        )
+        return replace(reference, notes=(note,) if changes else ())
+
+    def _half_step(self, run: Run) -> Check:
+        def halved() -> Reference:
+            # No step is longer than the time between two rows, whatever the setting.
+            step_s = min(run.step_s, float(np.median(np.diff(run.trace.instants))))
+            changes = {"fmu.step_s": step_s / 2, "duration_s": run.trace.end_s}
+            half = self.runner.run(
+                HALF_STEP, load_scenario(run.scenario, changes), recording(run.trace)
+            )
+            description = (
+                f"the same FMU and actions, in steps of {step_s / 2:g} s, not {step_s:g} s"
+            )
+            return Reference(half.trace, "run", description)
+
+        check = self._check(HALF_STEP, run, halved)
+        remedy = "The result depends on the step. Shorten it with --set fmu.step_s=SECONDS."
+        return check if check.passed or check.error else replace(check, notes=[remedy])
+
+    def _check(
+        self,
+        name: str,
+        run: Run,
+        make_reference: Callable[[], Reference],
+        defaults: bands.Bands = bands.OPEN_LOOP,
+    ) -> Check:
+        """A simulation that stops early fails its check, which still says what differs."""
+        chosen = defaults.changed(self.options.time_band_s, self.options.widths)
+        check = Check(name, chosen, None, [], [], [])
+        try:
+            reference = make_reference()
+            unlike = differences(
+                settings(run.scenario), reference.settings, closed_loop=name == CLOSED_LOOP
+            )
+            check = Check(name, chosen, reference, [], unlike, list(reference.notes))
+            check = replace(check, matches=bands.compare(reference.trace, run.trace, chosen))
+        except RunError as error:
+            return replace(check, error=str(error))
+        for side, one, other in (("FMU", reference, run), ("reference", run, reference)):
+            if lacking := [k for k in UNITS if k in one.trace.signals.keys() - other.trace.signals]:
+                check.notes.append(f"Not compared: {', '.join(lacking)}, which the {side} lacks.")
+        if run.scenario.fmu.file and reference.settings and not (check.passed or unlike):
+            check.notes.append(
+                "The reference is of coldloop's own plant. If the FMU is meant to differ from "
+                "that, give a result of its own model as --reference FILE."
+            )
+        return check

@@ -1,0 +1,60 @@
+"""`python -m cosim.verification.regenerate` makes the stored references again, with omc."""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from cosim import folder as files
+from cosim.errors import InputError, RunError
+from cosim.progress import Progress
+from cosim.scenario.load import load_scenario
+from cosim.verification import fresh, stored
+from cosim.verification.checks import CLOSED_LOOP, OPEN_LOOP, baseline_scenario
+from cosim.verification.runs import PROBE, Runner
+from cosim.verification.trace import ACTIONS, Trace
+from fmu.export import ExportError, library_hash, omc
+
+# larsen-2 runs into its night, so that the loads change.
+_OPEN_LOOP_S = {"paper": 3600, "detailed": 3600, "larsen-2": 9000}
+_ROW_S = 30
+
+
+def regenerate(folder: Path) -> None:
+    """Nothing is replaced until every simulation has ended well."""
+    manifest: dict[str, Any] = {
+        "tool": omc.version(),
+        "solver": fresh.SOLVER,
+        "library_hash": library_hash(),
+        "sources": stored.source_hashes(),
+        "scenarios": {},
+    }
+    traces = {}
+    for name, duration_s in _OPEN_LOOP_S.items():
+        scenario = load_scenario(name, {"duration_s": duration_s, "fmu.compiler": "builtin"})
+        with TemporaryDirectory(prefix="coldloop-") as scratch:
+            run = Runner(Path(scratch), False, Progress(True)).run(OPEN_LOOP, scenario, PROBE).trace
+        replayed = fresh.open_loop(scenario, run)
+        traces[name, OPEN_LOOP] = replayed.trace.at(run.instants)
+        traces[name, CLOSED_LOOP] = _thinned(fresh.closed_loop(baseline_scenario(scenario)).trace)
+        entry = {"layout": stored.layout(scenario.store), "settings": replayed.settings}
+        manifest["scenarios"][name] = entry
+    for (name, check), trace in traces.items():
+        files.write_whole(folder / stored.file_name(name, check), trace.as_csv())
+    files.write_whole(folder / stored.MANIFEST, files.as_json(manifest))
+
+
+def _thinned(trace: Trace) -> Trace:
+    """Every switch, and a row now and then between them."""
+    regular_s = trace.instants[trace.instants % _ROW_S == 0]
+    return trace.at(np.union1d(regular_s, [*trace.time_s[trace.changes(ACTIONS)], trace.end_s]))
+
+
+if __name__ == "__main__":
+    try:
+        regenerate(stored.FOLDER)
+    except (ExportError, InputError, RunError) as error:
+        sys.exit(str(error))
+    print(stored.FOLDER)

@@ -83,6 +83,8 @@ def _text(cell: object) -> str:
     if isinstance(cell, float):
         text = f"{cell:.15g}"
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(cell, datetime) and cell.year <= 1900:  # 24:00 in a cell for times of day
+        cell -= datetime(1899, 12, 31)
     if isinstance(cell, datetime):
         return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
     if isinstance(cell, time):

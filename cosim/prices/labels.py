@@ -6,6 +6,7 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.files.decimals import Decimals
 from cosim.prices import vocabulary as says
 from cosim.prices.dates import Stamps, cell_error, midnights, read_stamps, settle_order
 from cosim.prices.header import UNNAMED
@@ -105,10 +106,24 @@ def read_labels(table: Table, found: dict[Role, list[Column]], reading: Reading)
     zone = next(filter(None, (find_zone(column.name) for column in columns)), None)
     labels = Labels(columns, days[0], offset, flag, not dated, zone)
     if clocks:
-        return _from_clocks(labels, days, clocks, table, reading)
+        labels = _from_clocks(labels, days, clocks, table, reading)
+        if found[Role.DURATION] and labels.end is None and not labels.marks_end:
+            end = labels.wall + _durations(table, found[Role.DURATION][0], reading)
+            return replace(labels, end=end)
+        return labels
     if counters:
         return _from_counters(labels, found, table, reading)
     return _from_dates(labels, days, reading)
+
+
+def _durations(table: Table, column: Column, reading: Reading) -> Seconds:
+    seconds = Decimals().parse(column.values)[column.codes] * (
+        60 if says.MINUTE(column.name) else HOUR_S
+    )
+    if (bad := ~((seconds >= 1) & (seconds <= 366 * DAY_S))).any():
+        fault = "is not a duration. Write a positive number, for a year at most."
+        raise cell_error(table, column, int(bad.argmax()), fault, reading)
+    return np.rint(seconds).astype(np.int64)
 
 
 def _joined_date(found: dict[Role, list[Column]]) -> list[Column]:
@@ -155,7 +170,7 @@ def _marks_end(labels: Labels, stamps: Stamps, table: Table, reading: Reading) -
     name, times = stamps.column.name, np.unique(labels.wall)
     if reading.labels or says.START(name):
         return reading.labels == "end"
-    if says.END(name) or says.ENDING_BY_CUSTOM(name) or _title_says_ending(table):
+    if says.END(name) or says.ENDING_STAMP(name) or any(map(says.ENDING_TITLE, table.title)):
         return True
     if len(times) < 3 or times[-1] % DAY_S or (stamps.offset == 0).all():
         return False
@@ -169,10 +184,6 @@ def _marks_end(labels: Labels, stamps: Stamps, table: Table, reading: Reading) -
         )
         return True
     return False
-
-
-def _title_says_ending(table: Table) -> bool:
-    return any("ending" in says.words(text).split() for text in table.title)
 
 
 def _ordinals(table: Table, column: Column, reading: Reading) -> NDArray[np.int64]:
@@ -230,8 +241,8 @@ def _first_hour(column: Column, number: Seconds, table: Table, reading: Reading)
         number.max() >= 24
         or len(np.unique(number)) == 23
         or says.END(name)
-        or says.ENDING_BY_CUSTOM(name)
-        or _title_says_ending(table)
+        or says.ENDING_HOUR(name)
+        or any(map(says.ENDING_TITLE, table.title))
     ):
         first = 1
     else:

@@ -107,7 +107,8 @@ def _clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo:
     if (labels.offset != ABSENT).all():
         return UTC
     given = None if reading.timezone is None else named_zone(reading.timezone)
-    in_title = {str(zone) for zone in map(find_zone, table.title) if zone}
+    constants = [c.values[0] for c in table.columns if len(c.values) == 1 and "/" in c.values[0]]
+    in_title = {str(zone) for zone in map(find_zone, table.title + constants) if zone}
     stated = labels.zone or (named_zone(in_title.pop()) if len(in_title) == 1 else None)
     if stated and given:
         days = np.unique(labels.wall // DAY_S) * DAY_S

@@ -11,7 +11,7 @@ from cosim.prices.reading import Reading, listing, quote
 from cosim.prices.stamps import ABSENT, parse_ordinal, parse_span, plain
 from cosim.prices.table import Column, Table
 from cosim.prices.timezones import parse_offset
-from cosim.prices.units import is_amount, is_unit
+from cosim.prices.units import find_unit, is_amount, is_unit
 
 
 class Role(Enum):
@@ -23,6 +23,7 @@ class Role(Enum):
     HOUR = auto()
     PERIOD = auto()
     MINUTE = auto()
+    DURATION = auto()
     OFFSET = auto()
     CLOCK_CHANGE = auto()
     AMOUNT = auto()
@@ -61,10 +62,12 @@ def _role(column: Column, has_start: bool) -> Role:
         return Role.UNUSED
     if says.CLOCK_CHANGE(name) and mostly(lambda cell: plain(cell) in YES + NO):
         return Role.CLOCK_CHANGE
+    if says.DURATION(name) and (says.MINUTE(name) or says.HOUR(name)):
+        return Role.DURATION
     is_time = says.is_temporal(name)
-    if not says.PRICE(name) and mostly(parse_ordinal) and (role := _counter(name, has_start)):
+    if is_time and mostly(parse_ordinal) and (role := _counter(name, has_start)):
         return role
-    if mostly(lambda cell: parse_span(cell, is_time=is_time)) and not says.PRICE(name):
+    if mostly(lambda cell: parse_span(cell, is_time=is_time)):
         if says.ISSUED(name):
             return Role.UNUSED
         spans = filter(None, (parse_span(cell, is_time=is_time) for cell in cells))
@@ -75,9 +78,9 @@ def _role(column: Column, has_start: bool) -> Role:
     if names_offset and mostly(lambda cell: parse_offset(plain(cell)) is not None):
         return Role.OFFSET
     if mostly(is_amount):
-        if says.PRICE(name):
+        if says.PRICE(name) or find_unit(name):
             return Role.AMOUNT
-        is_whole = all(cell.isdecimal() for cell in cells)
+        is_whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
         is_label = says.IDENTIFIER(name) or says.ZONE(name) or name == f"{UNNAMED}1"
         return Role.LABEL if is_whole and is_label else Role.AMOUNT
     return Role.UNIT if mostly(is_unit) or says.words(name) == "currency" else Role.LABEL
@@ -102,18 +105,15 @@ def drop_remarks(table: Table, roles: list[Role], reading: Reading) -> Table:
     """The table without totals, footnotes and repeated headers, and with merged dates filled."""
     keys = (Role.DATED, Role.CLOCK, Role.YEAR, Role.HOUR, Role.PERIOD, Role.DAY)
     key = next(c for role in keys for c, r in zip(table.columns, roles, strict=True) if r is role)
-    # A time begins or ends with a digit. Whatever else is wrong with it is reported later.
-    odd = np.array([not (cell[:1].isdigit() and cell[-1:].isdigit()) for cell in key.values])
+    # A quick test spares parsing most cells twice. Their faults are reported later.
+    odd = np.array([not (c[:1].isdigit() and (c[-1].isdigit() or ":" in c)) for c in key.values])
     for code in np.flatnonzero(odd).tolist():
         odd[code] = not (parse_span(key.values[code]) or parse_ordinal(key.values[code]))
+    suspects = odd[key.codes]
     for column, role in zip(table.columns, roles, strict=True):
-        if role in (Role.CLOCK, Role.HOUR) and column is not key:
-            sums = np.array([says.REMARK(cell) for cell in column.values])
-            break
-    else:
-        column, sums = key, odd
-    suspects = np.flatnonzero(odd[key.codes] | sums[column.codes]).tolist()
-    remarks = [row for row in suspects if _is_remark(table, roles, row)]
+        if role in (Role.CLOCK, Role.HOUR):  # a day's total has a date, and a word for its hour
+            suspects |= np.array([says.REMARK(cell) for cell in column.values])[column.codes]
+    remarks = [row for row in np.flatnonzero(suspects).tolist() if _is_remark(table, roles, row)]
     if len(remarks) == len(table.lines):
         raise reading.error("it holds no prices. It needs rows that each have a time and a price.")
     if remarks:
@@ -146,3 +146,9 @@ def _filled_down(dates: Column, reading: Reading) -> Column:
     reading.note(f"An empty cell of {quote(dates.name)} takes the date above it.")
     rows = np.arange(len(dates.codes))
     return dates.take(np.maximum.accumulate(rows * (dates.codes != dates.values.index(""))))
+
+
+def label_columns(table: Table, roles: list[Role], *kinds: Role) -> list[Column]:
+    """The columns of these roles. The name of a row's sheet counts as a label."""
+    columns = [c for c, role in zip(table.columns, roles, strict=True) if role in kinds]
+    return [*columns, table.sheets] if Role.LABEL in kinds else columns

@@ -47,11 +47,13 @@ _DATES = [
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _DATE_PATTERNS = [re.compile(_WEEKDAY + pattern) for pattern in _DATES]
 _CLOCK = re.compile(
-    r"(?:t|,? |:|_)?(?P<hour>\d\d?)"
+    r"(?:t|,? (?:at |um |klo? )?|:|_)?(?P<hour>\d\d?)"
     r"(?:(?P<mark>[:.h]?)(?P<minute>[0-5]\d)(?:(?P=mark)(?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|h|uhr)?(?P<repeat>[*xb])?"
     r" ?\(?(?P<zone>[-+−a-z][-+−a-z\d:]*)?\)?(?:\[[\w/]+\])?"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([-+]\d\d:\d\d)?)?Z?")
+_SERIAL = re.compile(r"[1-9]\d*([.,]\d*)?(e\+?\d\d)?")
 _RANGE_MARK = re.compile(r" ?(?:[-–—~/]|\bto\b|\bbis\b|\buntil\b) ?")
 _ORDINAL = re.compile(
     r"(?:(?:he|h|hr|hour|hour ending|stunde|hora|sp|period)[ _]?)?(\d{1,3})(?:[.,]0+)?"
@@ -71,8 +73,12 @@ def parse_span(cell: str, *, is_time: bool = False, ranges_first: bool = False) 
     With `is_time`, a bare number may be an hour, Unix time or a spreadsheet's day count.
     With `ranges_first`, `2024-01-01 04:00-05:00` is a range and not a time with an offset.
     """
+    if _ISO.fullmatch(cell):  # the commonest form, which large files need to be quick
+        clock = _clock(cell[10:].lower(), True, True)
+        date = int(cell[:4] + cell[5:7] + cell[8:10])
+        return (Stamp(date, FIXED_ORDER, *clock), NO_STAMP) if clock else None
     text = plain(cell)
-    whole = _stamp(text, is_time) or (_serial(text) if is_time else None)
+    whole = (_serial(text) if is_time else None) or _stamp(text, is_time)
     if whole is None or ranges_first:
         for mark in _RANGE_MARK.finditer(text):
             first, last = text[: mark.start()], text[mark.end() :]
@@ -134,10 +140,9 @@ def _clock(text: str, bare_hour: bool, has_date: bool) -> tuple[int, int, bool] 
 
 
 def _serial(text: str) -> Stamp | None:
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
+    if not _SERIAL.fullmatch(text):
         return None
+    number = float(text.replace(",", "."))
     if 30_000 < number < 80_000:
         seconds, offset = round((number - 25569) * DAY_S), ABSENT
     elif 6e8 < number < 5e9 or 6e11 < number < 5e12:

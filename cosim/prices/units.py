@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -87,7 +88,8 @@ def find_unit(text: str) -> Unit:
     """What a header, a title or a label says of the unit."""
     text = unicodedata.normalize("NFKC", text).strip(" .")
     any_code = re.search(r"\b([A-Z]{3})(?: cents)? ?/ ?(?i:[km]wh)", text)
-    text = re.sub(r"(?i)([km]wh)", lambda found: f" {found[1].lower()}", text)
+    text = re.sub(r"(?i)(?:(k)ilo|(m)ega)watt[- _]?hours?", r"\1\2wh", text)
+    text = re.sub(r"(?i)([km])(?:wh| wh\b)", lambda found: f" {found[1].lower()}wh", text)
     text = " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower().split())
     energies = set(re.findall(r"([km])wh", text))
     energy = {"k": "kWh", "m": "MWh"}[energies.pop()] if len(energies) == 1 else ""
@@ -170,3 +172,14 @@ def settle_unit(stated: Unit, reading: Reading) -> Unit:
     if given and stated.cents and not given.cents:
         reading.note("The file's prices are in hundredths, so --unit gives only the currency.")
     return unit
+
+
+def ask_currency(units: Iterable[Unit], reading: Reading) -> None:
+    options = sorted({str(u) if u.energy else f"{u}/MWh, {u}/kWh" for u in units})
+    reading.ask(f"Which currency and unit? Give --unit with one of {', '.join(options)}.")
+
+
+def label_unit(cell: str) -> Unit:
+    """The unit in a column of units or currencies, where any three capitals are a code."""
+    is_code = re.fullmatch("[A-Z]{3}", cell) is not None
+    return find_unit(cell) or (Unit((cell,), True) if is_code else Unit())

@@ -8,7 +8,11 @@ from functools import lru_cache
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Lower-case words with single spaces: `SpotPrice_EUR` gives `spot price eur`."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    text = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})",
+        " ",
+        unicodedata.normalize("NFKC", text),
+    )
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
@@ -22,7 +26,7 @@ class Term:
         return self._pattern.search(words(text)) is not None
 
 
-START = Term("from|von|ab|fra|från|van|desde|début|debut|de|od|hb", "start|begin|anfang|inicio")
+START = Term("from|von|ab|fra|från|van|desde|début|debut|od|hb", "start|begin|anfang|inicio")
 END = Term(
     "ends?|ended|ending|ende|to|until|till?|bis|tot|hasta|fin|slut|stop|he",
     "end(time|date)|(interval|hour|period)end|validto",
@@ -31,6 +35,7 @@ HOUR = Term("hr|he|h|hora|heure|uur|ora|timme|godzina", "hour|stunde")
 PERIOD = Term("sp|isp|mtu|slot|block|quarter|qh", "interval|per[ií]od|時刻コード|half ?hour")
 HALF_HOUR = Term("sp", "settlement ?period|trading ?period|時刻コード|half ?hour")
 MINUTE = Term("minutes?|min")
+DURATION = Term("duration|length|dauer")
 YEAR = Term("year|jahr|año|ano|année|år")
 MONTH = Term("month|monat|mes|mois")
 DAY = Term("day|tag|día|dia|jour|dag")
@@ -38,7 +43,9 @@ TIME = Term("ts|dt|data|dato|tid|utc|gmt|epoch|unix", "date|time|datum|zeit|fech
 CLOCK_CHANGE = Term("fold|summer time", "dst|repeated")
 ISSUED = Term("as of|printed", "creat|publish|generat|updat|issued|export|download|emisi|retriev")
 # Two markets' names for the end of an interval, which do not say so.
-ENDING_BY_CUSTOM = Term("settlement ?date|delivery ?hour")
+ENDING_STAMP = Term("settlement ?date")
+ENDING_HOUR = Term("delivery ?hour")
+ENDING_TITLE = Term("(hour|interval|period)s? ending")
 
 PRICE = Term(
     "rrp|hoep|spp|mcp|smp|ssp|sbp|pun|prc|rates?|costs?|cena|hinta|prezzo|preço|vat",
@@ -50,7 +57,9 @@ ENERGY_PART = Term("mce|mec|ene", "energy")
 QUANTITY = Term(
     "mw|kw|gw|mwh|kwh|m wh|k wh|load|power|temp", "volume|demand|consum|quantity|temperat|量"
 )
-IDENTIFIER = Term("id|ptid|pos|group|index|no|nr|nbr|version|row|seq|sequence|unnamed|week")
+IDENTIFIER = Term(
+    "(geo|pt|run)?(id|no)|pos|group|index|nr|nbr|version|row|seq|sequence|unnamed|week"
+)
 ZONE = Term("hub|bzn|zona|gebiet|エリア", "(?<!time)(?<!time )zone|node|area|region|location|point")
 KIND = Term("type|kind")
 TARIFF_BAND = Term("day|night|high|low|ht|nt|shoulder|standard", "peak")
@@ -58,6 +67,7 @@ REMARK = Term(
     "totals?|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|source|notes?|peak|base"
 )
 
+_MARKET = Term("[km] ?wh", "ahead|real ?time|intraday|hourly|spot|watt")
 _BLANK = re.compile(r"[-–—.?]*|#?n/?[ae]|nan|null|none", re.IGNORECASE)
 
 
@@ -67,4 +77,11 @@ def is_blank(cell: str) -> bool:
 
 
 def is_temporal(name: str) -> bool:
-    return any(term(name) for term in (TIME, START, END, HOUR, PERIOD, DAY)) and not PRICE(name)
+    """Whether bare numbers under this name are times, as they are not under "Day-ahead"."""
+    terms = (TIME, START, END, HOUR, PERIOD, MINUTE, DAY, MONTH)
+    is_numbered = re.search(r"(?<![-+:\d])\b\d+\b", re.split(r"[\[(]", name)[0])  # "Hour 1 ahead"
+    return any(term(name) for term in terms) and not (is_numbered or PRICE(name) or _MARKET(name))
+
+
+def mentions(text: str, wanted: str) -> bool:
+    return f" {words(wanted)} " in f" {words(text)} "

@@ -72,6 +72,11 @@ def test_the_files_own_time_zone_outranks_the_option(read, printed):
     assert prices.window("2024-07-15T10:00", 60).per_kwh.tolist() == [2]
 
 
+def test_time_zone_in_a_column(read):
+    rows = [f"{row},Europe/London" for row in TWO_HOURS]
+    assert read("time,EUR/kWh,tz", *rows).timezone == "Europe/London"
+
+
 def test_local_time_beside_utc_gives_the_zone_of_the_start(read):
     rows = ["2024-07-15 08:00,2024-07-15 10:00,1", "2024-07-15 09:00,2024-07-15 11:00,2"]
     prices = read("UTC,Local time,EUR/kWh", *rows)
@@ -86,6 +91,7 @@ def test_local_time_beside_utc_gives_the_zone_of_the_start(read):
         ("cents/kWh", "USD/kWh", "USD", 0.01),
         ("price", "eur cents/kwh", "EUR", 0.01),
         ("price", "try/mwh", "TRY", 0.001),
+        ("DollarsPerMegawattHour", "NZD/MWh", "NZD", 0.001),
         ("öre/kWh", None, "SEK", 0.01),
         ("price_eur_per_mwh", None, "EUR", 0.001),
     ],

@@ -250,6 +250,13 @@ def iso_new_england(day):
     yield '"T","48 lines"'
 
 
+@layout("America/Chicago", 60, "USD", unit="USD/MWh", date_order="mdy")
+def southwest_power_pool(day):
+    yield "Interval,GMTIntervalEnd,Settlement Location,LMP,MLC,MCC,MEC"
+    for i in day:
+        yield f"{i.end:%m/%d/%Y %T},{i.end.astimezone(UTC):%m/%d/%Y %T},AEC,{i.price},1,1,18"
+
+
 @layout("Etc/GMT+5", 60, "USD", zone="ILLINOIS.HUB", unit="USD/MWh")
 def miso(day):
     yield from ("Day Ahead Market ExPost LMPs", f"{day[0].start:%m/%d/%Y}", "")

@@ -87,6 +87,22 @@ TARIFFS = {
         "time,EUR/kWh|2024-07-15 10:00,1|2024-07-15 11:00,2|time,EUR/kWh|2024-07-15 11:00,2",
         "10:00,11:00,1|11:00,12:00,2",
     ),
+    "a market's name that sounds like a time": (
+        "Price date,Day-ahead EUR/kWh|2024-07-15 10:00,12.30|2024-07-15 11:00,14",
+        "10:00,11:00,12.3|11:00,12:00,14",
+    ),
+    "a title that only sounds like a convention": (
+        "Week ending Sunday - 20 per cent off|time,EUR/kWh|2024-07-15 10:00,1|2024-07-15 11:00,2",
+        "10:00,11:00,1|11:00,12:00,2",
+    ),
+    "a zone typed in two ways": (
+        "time,zone,EUR/kWh|2024-07-15 10:00,DK1,1|2024-07-15 11:00,dk1,2",
+        "10:00,11:00,1|11:00,12:00,2",
+    ),
+    "durations": (
+        'start,duration (h),EUR/kWh|"July 15, 2024 at 10:00",0.5,1|"July 15, 2024 at 10:30",2,2',
+        "10:00,10:30,1|10:30,12:30,2",
+    ),
     "thousands": (
         "time;HUF/MWh|2024-07-15 10:00;41.250|2024-07-15 11:00;999,5",
         "10:00,11:00,41.25|11:00,12:00,0.9995",

@@ -57,6 +57,12 @@ def test_date_and_time_cells(read_book, printed):
     )
 
 
+def test_midnight_in_a_cell_for_times_of_day(read_book):
+    rows = [["From", "To", "p/kWh"], [time(0), time(7), 9], [time(7), datetime(1900, 1, 1), 30]]
+    prices = read_book({"Tariff": rows})
+    assert ((prices.end - prices.start) / 3600).tolist() == [7, 17]
+
+
 def test_sheets_of_different_layouts_need_a_choice(read_book):
     sheets = {"Hourly": hours(datetime(2024, 1, 1), [1, 2])}
     sheets["Daily"] = [["Date", "Mean EUR/kWh"], [date(2024, 1, 1), 7]]

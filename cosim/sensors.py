@@ -10,7 +10,7 @@ from optimizers.arrays import Floats
 
 class Sensors:
     def __init__(self, scenario: Scenario, outputs: Bundle, prices: Schedule | None) -> None:
-        self._outputs, self._prices = outputs, prices
+        self.outputs, self._prices = outputs, prices
         self._forecast = prices if scenario.prices.forecast == "day-ahead" else None
         self.power_cap_kW = scenario.limits.power_cap_kW
         spans, sensors = outputs.spans, scenario.sensors
@@ -22,7 +22,7 @@ class Sensors:
         self._random = np.random.default_rng(scenario.seed) if self._deviation.any() else None
 
     def measure(self, time_s: float, reading: Floats) -> Measurement:
-        values = self._outputs.ours(reading)
+        values = self.outputs.ours(reading)
         if self._random:
             values += self._deviation * self._random.standard_normal(len(values))
         # Copies, so that no array leads back to the states that have no sensor.

@@ -63,7 +63,7 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> tuple[str, str
             key += f"[{part + 1}]"
     if unknown:
         name = str(location[-1])
-        elsewhere = [path for path in _paths(model) if path.rpartition(".")[2] == name]
+        elsewhere = [path for path in key_paths(model) if path.rpartition(".")[2] == name]
         remedy = f"Did you mean {elsewhere[0]}?" if elsewhere else suggest(name, table.model_fields)
         return f"{key}.{name}".lstrip("."), f"unknown key. {remedy}"
     if error["type"] == "missing" and isinstance(location[-1], str):
@@ -80,8 +80,9 @@ def _table_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_table_in, get_args(annotation))), None)
 
 
-def _paths(model: type[BaseModel]) -> Iterable[str]:
+def key_paths(model: type[BaseModel]) -> Iterable[str]:
+    """The dotted path of every key and table."""
     for name, field in model.model_fields.items():
         yield name
         if table := _table_in(field.annotation):
-            yield from (f"{name}.{path}" for path in _paths(table))
+            yield from (f"{name}.{path}" for path in key_paths(table))

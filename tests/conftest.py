@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,33 @@ def cli(capfd, tmp_path, monkeypatch):
         return status, *capfd.readouterr()
 
     return call
+
+
+@pytest.fixture(scope="session")
+def open_in_browser():
+    """Opens a report at desktop and phone width, fails on any fault, and returns its text."""
+    chromium = shutil.which("chromium") or shutil.which("google-chrome")
+    if chromium is None:
+        pytest.skip("neither chromium nor google-chrome is on PATH")
+    from playwright.sync_api import sync_playwright
+
+    def open_(path):
+        faults, requests = [], []
+        with sync_playwright() as playwright:
+            quiet = ["--disable-quic", "--disable-background-networking"]
+            page = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
+            page.on("console", lambda message: faults.append(message.text))
+            page.on("pageerror", lambda error: faults.append(str(error)))
+            page.on("request", lambda request: requests.append(request.url))
+            for width in (1280, 375):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.goto(path.as_uri())
+                assert page.evaluate("document.documentElement.scrollWidth") <= width
+                assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0)")
+                assert page.evaluate("document.images.length > 0 && !document.scripts.length")
+            text = page.inner_text("body")
+        assert faults == []
+        assert {url for url in requests if not url.startswith("data:")} == {path.as_uri()}
+        return text
+
+    return open_

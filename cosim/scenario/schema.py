@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from cosim.scenario.store import Start, Store, parameter_keys
+from optimizers.mpc.settings import MpcSettings
 from optimizers.schedule import Schedule
 from optimizers.settings import (
     BilevelSettings,
@@ -35,6 +36,7 @@ class Control(BilevelSettings):
     timeout_s: Positive = Field(120.0, description="A longer decision counts as a hang")
     pi: PiSettings = PiSettings()
     pi_tuned: PiSettings = PiSettings()
+    mpc: MpcSettings = MpcSettings()
 
 
 class Sensors(Section):

@@ -1,18 +1,65 @@
 """What coldloop needs from a library that loads FMUs. FMPy and PyFMI each provide it."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
+from cosim.plant.printable import printable
 from cosim.plant.variables import Variable
 from optimizers.arrays import Floats
+
+STATUS = {2: "discard", 3: "error", 4: "fatal", 5: "pending"}
+ASKED_TO_END = "it asked to end the simulation"
 
 
 class FmuError(Exception):
     """The FMU refused a call. The message holds what it logged."""
 
 
+class Log:
+    """The last warnings and errors of an FMU."""
+
+    def __init__(self) -> None:
+        self._lines: deque[str] = deque(maxlen=4)
+
+    def write(self, message: str) -> None:
+        if (line := printable(message)) and line not in self._lines:
+            self._lines.append(line)
+
+    def clear(self) -> None:
+        self._lines.clear()
+
+    def failure(self, what: str) -> FmuError:
+        return FmuError("".join([what, *(f"\n  It logged: {line}" for line in self._lines)]))
+
+
+class Group(NamedTuple):
+    """The variables of one type, which one FMI call sets or gets."""
+
+    type: str
+    references: list[int]
+    places: Any
+    """Where their values lie among those of all the variables."""
+    size: int
+
+
+def by_type(variables: Sequence[Variable]) -> list[Group]:
+    types = np.repeat([v.type for v in variables], [v.size for v in variables])
+    groups = []
+    for kind in dict.fromkeys(variable.type for variable in variables):
+        references = [variable.reference for variable in variables if variable.type == kind]
+        places = np.flatnonzero(types == kind)
+        everything = len(places) == len(types)
+        groups.append(Group(kind, references, ... if everything else places, len(places)))
+    return groups
+
+
 class Instance(Protocol):
     """One instantiated FMU. Values are those of the given variables, end to end, as floats."""
+
+    log: Log
 
     def setter(self, variables: Sequence[Variable]) -> Callable[[Floats], None]: ...
 
@@ -40,8 +87,10 @@ class Instance(Protocol):
 
     def enter_event_mode(self) -> None: ...
 
-    def leave_event_mode(self) -> float:
-        """Settle the discrete states, and return the time of the next time event, or infinity."""
+    def update_discrete_states(self) -> tuple[bool, bool, float]:
+        """Whether to call again, whether to end, and the next time event or infinity."""
 
-    def completed_step(self) -> bool:
-        """Whether the FMU asks for an event."""
+    def enter_continuous_mode(self) -> None: ...
+
+    def completed_step(self) -> tuple[bool, bool]:
+        """Whether the FMU asks for an event, and whether it asks to end."""

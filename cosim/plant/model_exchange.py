@@ -1,15 +1,17 @@
 """Integrates a Model Exchange instance with FMPy's CVode, and handles its events."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from fmpy.sundials import CVodeSolver
 
-from cosim.plant.instance import FmuError, Instance
+from cosim.plant.instance import ASKED_TO_END, FmuError, Instance
 
 _TOLERANCE = 1e-9
 _SAME_INSTANT_S = 1e-7
 _MOST_EVENTS_A_STEP = 10_000
+_MOST_EVENT_ITERATIONS = 1000
 
 
 class ModelExchange:
@@ -17,7 +19,7 @@ class ModelExchange:
 
     def __init__(self, instance: Instance, states: int, indicators: int) -> None:
         self._instance, self._time_s = instance, 0.0
-        self._next_event_s = instance.leave_event_mode()
+        self._next_event_s = self._leave_event_mode()
         self._solver = _Solver(
             nx=states,
             nz=indicators,
@@ -38,7 +40,7 @@ class ModelExchange:
         """Make `change` in event mode, the only one in which discrete inputs take effect."""
         self._instance.enter_event_mode()
         change()
-        self._next_event_s = self._instance.leave_event_mode()
+        self._next_event_s = self._leave_event_mode()
         self._solver.reset(self._time_s)
 
     def do_step(self, time_s: float, step_s: float) -> None:
@@ -49,12 +51,26 @@ class ModelExchange:
                 crossed, target_s = self._solver.advance(self._time_s, target_s)
             self._time_s = max(target_s, self._time_s)
             self._instance.set_time(self._time_s)
-            asked = self._instance.completed_step()
+            asked, end = self._instance.completed_step()
+            if end:
+                raise self._instance.log.failure(ASKED_TO_END)
             if crossed or asked or self._time_s >= self._next_event_s:
                 self.event()
             if self._time_s >= end_s:
                 return
         raise FmuError(f"it raised over {_MOST_EVENTS_A_STEP:,} events in one step (chattering)")
+
+    def _leave_event_mode(self) -> float:
+        """Settle the discrete states, and return the time of the next time event."""
+        for _ in range(_MOST_EVENT_ITERATIONS):
+            again, end, next_s = self._instance.update_discrete_states()
+            if end:
+                raise self._instance.log.failure(ASKED_TO_END)
+            if not again:
+                self._instance.enter_continuous_mode()
+                # Some FMUs go on naming the event that they have just had.
+                return next_s if next_s > self._time_s else math.inf
+        raise self._instance.log.failure("its event iteration does not settle")
 
 
 class _HeldInputs:
@@ -72,7 +88,8 @@ class _Solver(CVodeSolver):  # type: ignore[misc]
         try:
             crossed, _, reached_s = self.step(time_s, target_s)
         except RuntimeError as error:
-            raise self.refusal or FmuError(str(error)) from None
+            cause = str(error).rpartition(": ")[2]
+            raise self.refusal or FmuError(f"CVode cannot integrate it. {cause}") from None
         return bool(crossed), float(reached_s)
 
     def f(self, *arguments: Any) -> int:

@@ -3,12 +3,38 @@
 from collections.abc import Mapping
 
 from cosim.errors import InputError
+from cosim.plant.names import near
 from cosim.plant.variables import Variable
 from cosim.scenario.schema import Scenario
 from cosim.scenario.store import Sets, parameter_keys
-from cosim.validation import listing, suggest
+from cosim.validation import listing
 
 Setting = tuple[Variable, tuple[float, ...]]
+
+_MOST_SUGGESTIONS = 30
+_LIBRARY_SIGNATURE = {
+    "mFood[1]",
+    "cFood",
+    "GFoodAir",
+    "GAmbient",
+    "TAir_start[1]",
+    "pSuction_start",
+}
+
+
+def is_from_library(variables: Mapping[str, Variable]) -> bool:
+    """Whether the FMU is one of our stores or extends one, whatever it is called."""
+    return variables.keys() >= _LIBRARY_SIGNATURE
+
+
+def physical_keys(scenario: Scenario) -> list[str]:
+    """The keys of the scenario that would set a parameter of one of our own FMUs."""
+    return [
+        f"{table}.{key}"
+        for table, section in (("store", scenario.store), ("start", scenario.start))
+        for key, _ in parameter_keys(section)
+        if getattr(section, key) is not None
+    ]
 
 
 def library_parameters(scenario: Scenario) -> dict[str, float | list[float]]:
@@ -54,17 +80,22 @@ def settings(
             wanted[name] = value
     wanted |= scenario.fmu.parameters
 
-    found, problems = [], []
+    found, problems = [], list[str]()
+    options = [name for name, variable in variables.items() if variable.settable]
     for name, value in wanted.items():
         variable = variables.get(name)
         values = tuple(map(float, value if isinstance(value, list) else [value]))
         if variable is None:
-            options = (n for n, v in variables.items() if v.settable)
-            problems.append(f"{name}: the FMU has no such parameter. {suggest(name, options)}")
+            remedy = near(name, options) if len(problems) < _MOST_SUGGESTIONS else ""
+            problems.append(f"{name}: the FMU has no such parameter. {remedy}")
         elif not variable.settable:
             problems.append(f"{name}: it is fixed or computed at export. Set what it derives from.")
-        elif len(values) not in (1, variable.size):
+        elif not values or len(values) not in (1, variable.size):
             problems.append(f"{name}: give one value or {variable.size}, not {len(values)}.")
+        elif variable.type == "Boolean" and not set(values) <= {0, 1}:
+            problems.append(f"{name}: it is Boolean. Give true or false.")
+        elif not variable.is_real and not all(item.is_integer() for item in values):
+            problems.append(f"{name}: it is an integer. Give a whole number.")
         else:
             found.append((variable, values * (variable.size // len(values))))
     if problems:

@@ -1,14 +1,17 @@
 """Ports files: which of an FMU's variables stand for which signal of a store."""
 
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from cosim.files.toml import read_toml
 from cosim.plant import units
 from cosim.validation import validate
 from optimizers.settings import Section
+
+BLANK = "FILL IN"
+"""What a drafted file holds where it cannot tell."""
 
 
 class Port(Section):
@@ -16,7 +19,14 @@ class Port(Section):
     """One variable, an array, a pattern with `{i}`, or a list with one name for each case."""
     unit: str | None = None
     first: Annotated[int, Field(strict=True, ge=0)] = 1
-    """The value of `{i}` for the first case or compressor."""
+    """The value of `{i}` for the first case or compressor. Unset, 0 is taken if the FMU has it."""
+
+    @model_validator(mode="after")
+    def _filled_in(self) -> Self:
+        if BLANK in (self.name, self.unit):
+            what = "variable's name" if self.name == BLANK else "unit"
+            raise ValueError(f"write the {what} in place of {BLANK!r}")
+        return self
 
     def names(self, count: int) -> list[str]:
         if isinstance(self.name, list):
@@ -65,6 +75,10 @@ class Signal(NamedTuple):
     per: Literal["case", "compressor", "store"]
     boundary: str
     """Its name in our own FMUs."""
+
+    def is_boundary(self, name: str) -> bool:
+        """Whether a variable has that name. It is then in SI, even with no unit declared."""
+        return name.partition("[")[0] == self.boundary.partition("[")[0]
 
 
 SIGNALS = {

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
-from cosim.plant import parameters
+from cosim.plant import binary, parameters, pyfmi_instance
 from cosim.plant.archive import unpack
 from cosim.plant.ports import read_ports
 from cosim.plant.variables import read_variables
 from cosim.plant.wiring import Wiring, wire
-from cosim.scenario.schema import Scenario
+from cosim.scenario.schema import FmuSource, Scenario
 from fmu import export
 
 _STEP_S = 1.0
@@ -29,6 +29,8 @@ class Blueprint:
     backend: str
     model_exchange: bool
     step_s: float
+    notes: tuple[str, ...] = ()
+    """What the user should know before the run."""
 
 
 def build_fmu(scenario: Scenario, *, baked: bool = False) -> export.Built:
@@ -54,23 +56,30 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
     variables = read_variables(description)
     wiring = wire(variables, ports, store.cases, store.rack_size, source)
 
-    is_ours = (description.modelName or "").startswith("Coldloop") and "mFood[1]" in variables
-    if is_ours:
+    notes = []
+    if is_ours := parameters.is_from_library(variables):
         scenario = parameters.completed(scenario, variables)
+    elif keys := parameters.physical_keys(scenario):
+        notes.append(
+            f"{file.name} is not built on coldloop's library, so these keys do not change it: "
+            f"{', '.join(keys)}. Set its own parameters under [fmu.parameters]."
+        )
+    settings = parameters.settings(scenario, variables, is_ours, file.name)
+
     euler = "OpenModelica" in (description.generationTool or "")
-    model_exchange = _uses_model_exchange(description, options.interface, euler, source)
+    model_exchange = _uses_model_exchange(description, options, euler, source)
+    if options.backend == "pyfmi":
+        used = [*wiring.inputs.variables, *wiring.outputs.variables, *(v for v, _ in settings)]
+        pyfmi_instance.check_support(description, model_exchange, used)
+    if binary.provide(file, folder, description, model_exchange):
+        notes.append(f"{file.name} has no binary for this machine, so its C sources are compiled.")
+    step_s = options.step_s or (_EULER_STEP_S if euler and not model_exchange else _STEP_S)
     return scenario, Blueprint(
-        folder,
-        description,
-        wiring,
-        parameters.settings(scenario, variables, is_ours, file.name),
-        options.backend,
-        model_exchange,
-        options.step_s or (_EULER_STEP_S if euler and not model_exchange else _STEP_S),
+        folder, description, wiring, settings, options.backend, model_exchange, step_s, tuple(notes)
     )
 
 
-def _uses_model_exchange(description: Any, wanted: str, euler: bool, source: str) -> bool:
+def _uses_model_exchange(description: Any, options: FmuSource, euler: bool, source: str) -> bool:
     offers = {
         "co-simulation": description.coSimulation,
         "model-exchange": description.modelExchange,
@@ -78,8 +87,10 @@ def _uses_model_exchange(description: Any, wanted: str, euler: bool, source: str
     offered = [name for name, interface in offers.items() if interface is not None]
     if not offered:
         raise InputError(f"{source} has neither Co-Simulation nor Model Exchange. Export one.")
+    wanted: str = options.interface
     if wanted == "auto":
-        wanted = offered[-1] if euler else offered[0]
+        beyond_pyfmi = options.backend == "pyfmi" and description.fmiVersion[0] == "3"
+        wanted = offered[-1] if euler or beyond_pyfmi else offered[0]
     if wanted not in offered:
         raise InputError(f"{source} has no {wanted}. Set fmu.interface to {offered[0]} or auto.")
     return wanted == "model-exchange"

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cosim.errors import InputError
+from cosim.plant import binary
 from cosim.plant.fmpy_instance import FmpyInstance
-from cosim.plant.instance import Instance
+from cosim.plant.instance import FmuError, Instance
 from cosim.plant.parameters import Setting
 from cosim.plant.prepare import Blueprint
+from cosim.plant.pyfmi_instance import PyfmiInstance
 from optimizers.arrays import Flags
 
 
@@ -20,22 +22,26 @@ class Plant:
         description, wiring = blueprint.description, blueprint.wiring
         self._instance = instance = _instantiate(blueprint)
         _initialise(instance, blueprint.settings)
-        self._inputs = wiring.inputs
-        starts = (v.start or (0.0,) * v.size for v in wiring.inputs.variables)
+        inputs = wiring.inputs
+        self._ports = {
+            key: (inputs.places[span], inputs.offset[span], inputs.scale[span])
+            for key, span in inputs.spans.items()
+        }
+        given = dict(blueprint.settings)
+        starts = (given.get(v) or v.start or (0.0,) * v.size for v in wiring.inputs.variables)
         self._values = np.array([value for start in starts for value in start])
         self._action = self._applied = b""
         self._write = instance.setter(wiring.inputs.variables)
         self.read = instance.getter(wiring.outputs.variables)
         """The outputs in the FMU's own units. The array is reused."""
         self.power_place = int(wiring.outputs.places[wiring.outputs.spans["power"].start])
-        self.step = instance.do_step
         self._solver = None
         if blueprint.model_exchange:
             from cosim.plant.model_exchange import ModelExchange  # Loads the SUNDIALS libraries.
 
             sizes = description.numberOfContinuousStates, description.numberOfEventIndicators
             self._solver = ModelExchange(instance, *sizes)
-            self.step = self._solver.do_step
+        self.step = (self._solver or instance).do_step
 
     def act(self, valves: Flags, compressors: Flags) -> bool:
         """Set the actions. Most samples change none, and those cost no call."""
@@ -46,10 +52,9 @@ class Plant:
 
     def apply(self, signals: Mapping[str, ArrayLike]) -> bool:
         """Set inputs, by signal name and in our units. Returns whether any of them changed."""
-        inputs = self._inputs
         for key, value in signals.items():
-            span = inputs.spans[key]
-            self._values[inputs.places[span]] = (value - inputs.offset[span]) / inputs.scale[span]
+            places, offset, scale = self._ports[key]
+            self._values[places] = np.subtract(value, offset) / scale
         if (state := self._values.tobytes()) == self._applied:
             return False
         self._applied = state
@@ -64,14 +69,22 @@ class Plant:
 
 
 def _instantiate(blueprint: Blueprint) -> Instance:
-    return FmpyInstance(blueprint.folder, blueprint.description, blueprint.model_exchange)
+    fmu = blueprint.folder, blueprint.description, blueprint.model_exchange
+    with binary.loaded(binary.library_path(*fmu)):
+        return PyfmiInstance(*fmu) if blueprint.backend == "pyfmi" else FmpyInstance(*fmu)
 
 
 def _initialise(instance: Instance, settings: list[Setting]) -> None:
     """Set the parameters and read them back: some FMUs accept a value and then ignore it."""
     variables = [variable for variable, _ in settings]
     wanted = np.array([value for _, values in settings for value in values])
-    instance.setter(variables)(wanted)
+    try:
+        instance.setter(variables)(wanted)
+    except FmuError as error:
+        named = ", ".join(variable.name for variable in variables[-10:])
+        raise InputError(
+            f"The FMU refused the value given for one of {named}. Check their ranges: {error}"
+        ) from None
     instance.initialise()
     taken = np.isclose(instance.getter(variables)(), wanted, rtol=1e-6, atol=0)
     names = np.repeat([v.name for v in variables], [v.size for v in variables])

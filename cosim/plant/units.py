@@ -1,5 +1,6 @@
 """Units at the FMU's edge. Inside coldloop everything is °C, bar, kW, kWh and kg."""
 
+import math
 from typing import NamedTuple
 
 
@@ -37,6 +38,8 @@ class Quantity(NamedTuple):
                 return conversion
         if definition is None or definition.exponents != self.exponents:
             return None
+        if not (0 < definition.factor < math.inf and math.isfinite(definition.offset)):
+            return None
         si = self.units[self.si]
         return Conversion(definition.factor * si.scale, definition.offset * si.scale + si.offset)
 
@@ -44,6 +47,7 @@ class Quantity(NamedTuple):
 def _spelling(unit: str) -> str:
     """Case is ignored, but for a leading m: a milliwatt is not a megawatt."""
     plain = "".join(c for c in unit if c not in " _.*·()").replace("°", "deg").replace("º", "deg")
+    plain = plain.replace("℃", "degC").replace("℉", "degF")
     return plain[:1] + plain[1:].lower() if plain[:1] in "mM" else plain.lower()
 
 
@@ -67,7 +71,10 @@ PRESSURE = Quantity(
     (1, -1, -2, 0),
     _scaled(Pa=1e-5, N_m2=1e-5, hPa=1e-3, kPa=1e-2, MPa=10, mbar=1e-3, bar=1, bara=1)
     | _scaled(atm=_ATMOSPHERE_BAR, psi=_PSI_BAR, psia=_PSI_BAR)
-    | {"barg": Conversion(1, _ATMOSPHERE_BAR), "psig": Conversion(_PSI_BAR, _ATMOSPHERE_BAR)},
+    | {
+        gauge: Conversion(scale, _ATMOSPHERE_BAR)
+        for gauge, scale in (("barg", 1), ("kPag", 1e-2), ("psig", _PSI_BAR))
+    },
 )
 POWER = Quantity(
     "power", (1, 2, -3, 0), _scaled(W=1e-3, J_s=1e-3, kW=1, MW=1e3, hp=0.7456998716, Btu_h=_BTU_KWH)

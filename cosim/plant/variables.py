@@ -25,6 +25,12 @@ class Variable:
     unit: str | None = None
     definition: Definition | None = None
     relative: bool = False
+    """Whether it is a difference, to which a unit's offset does not apply."""
+    description: str = ""
+
+    @property
+    def is_real(self) -> bool:
+        return self.type.startswith(("Real", "Float"))
 
 
 def read_variables(description: Any) -> dict[str, Variable]:
@@ -58,14 +64,19 @@ def read_variables(description: Any) -> dict[str, Variable]:
             relative=bool(
                 v.relativeQuantity or (v.declaredType and v.declaredType.relativeQuantity)
             ),
+            description=v.description or "",
         )
     return variables
 
 
 def _start(text: str | None, size: int) -> tuple[float, ...] | None:
-    words = str(text).lower().replace("true", "1").replace("false", "0").split()
+    if text is None:
+        return None
+    words = text.lower().replace("true", "1").replace("false", "0").split()
     try:
         values = tuple(map(float, words))
     except ValueError:
         return None
-    return values * size if len(values) == 1 else values
+    if len(values) == 1:
+        return values * size
+    return values if len(values) == size else None

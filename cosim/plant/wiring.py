@@ -1,16 +1,19 @@
 """Matches ports to an FMU's variables, and reports every mismatch at once."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.plant.names import families, near
 from cosim.plant.ports import SIGNALS, Port, Ports, boundary_ports
 from cosim.plant.units import SHARE, Conversion
 from cosim.plant.variables import Variable
-from cosim.validation import listing, suggest
+from cosim.validation import listing
 from optimizers.arrays import Floats, Indices
 
 
@@ -53,9 +56,10 @@ def wire(
     """With no `ports`, the FMU must have our own boundary."""
     matcher = _Matcher(variables, {"case": cases, "compressor": compressors, "store": 1})
     chosen = ports or boundary_ports(set(variables))
+    dispensable = () if ports else _BEYOND_THE_BOUNDARY
     wiring = Wiring(
-        matcher.bundle("inputs", dict(chosen.inputs)),
-        matcher.bundle("outputs", dict(chosen.outputs)),
+        matcher.bundle("inputs", dict(chosen.inputs), dispensable),
+        matcher.bundle("outputs", dict(chosen.outputs), dispensable),
     )
     if matcher.problems:
         heading = f"{source} does not fit the scenario{' and the ports file' if ports else ''}:"
@@ -68,17 +72,26 @@ def wire(
 
 _Element = tuple[Variable, int]
 _SIZE_KEYS = {"case": "store.cases", "compressor": "store.compressors"}
+# Another tool's FMU with our boundary may use the names of these for something else.
+_BEYOND_THE_BOUNDARY = (
+    *("air_load", "door", "goods_flow", "goods_temperature", "extra_flow"),
+    *("wall", "refrigerant"),
+)
 
 
 class _Matcher:
     def __init__(self, variables: Mapping[str, Variable], counts: dict[str, int]) -> None:
         self._variables, self._counts = variables, counts
+        self._inputs = [name for name, v in variables.items() if v.causality == "input"]
+        self._patterns = cache(self._list_patterns)
         self.problems: list[str] = []
 
-    def bundle(self, table: str, ports: Mapping[str, Port | None]) -> Bundle:
+    def bundle(
+        self, table: str, ports: Mapping[str, Port | None], dispensable: Container[str]
+    ) -> Bundle:
         starts: dict[str, int] = {}
-        used, places, conversions, spans = [], [], [], {}
-        width = 0
+        used, places, conversions, spans = [], list[int](), [], {}
+        width, drivers = 0, dict[tuple[str, int, int], str]()
         for key, port in ports.items():
             if port is None:
                 continue
@@ -86,51 +99,75 @@ class _Matcher:
                 elements = self._elements(key, port, table == "inputs")
                 conversions += [_conversion(key, port, variable) for variable, _ in elements]
             except InputError as problem:
-                self.problems.append(f"{table}.{key}: {problem}")
+                if key not in dispensable:
+                    self.problems.append(f"{table}.{key}: {problem}")
                 continue
+            if table == "inputs":
+                self._check_unshared(key, elements, drivers)
             spans[key] = slice(len(places), len(places) + len(elements))
             for variable, position in elements:
                 if variable.name not in starts:
                     starts[variable.name], width = width, width + variable.size
                     used.append(variable)
                 places.append(starts[variable.name] + position)
-        if table == "inputs" and len(set(places)) < len(places):
-            self.problems.append("inputs: two signals drive the same variable; give each its own")
         scale, offset = np.array(conversions, dtype=float).reshape(-1, 2).T.copy()
         return Bundle(tuple(used), np.array(places, dtype=np.intp), scale, offset, spans)
 
+    def _check_unshared(
+        self, key: str, elements: list[_Element], drivers: dict[tuple[str, int, int], str]
+    ) -> None:
+        for variable, position in elements:
+            # By reference, since two names can be aliases of one input.
+            if (target := (variable.type, variable.reference, position)) in drivers:
+                self.problems.append(
+                    f"inputs.{key}: {variable.name} is driven by {drivers[target]} already. "
+                    "Give each signal an input of its own."
+                )
+                return
+            drivers[target] = key
+
     def _elements(self, key: str, port: Port, is_input: bool) -> list[_Element]:
         per = SIGNALS[key].per
-        count = self._counts[per]
-        # A pattern is followed as far as the FMU goes, so that no case is left out unnoticed.
-        names = port.names(count)
-        if port.is_pattern:
-            names = port.names(count + 1)
-            while self._find(names[-1]):
-                names = port.names(2 * len(names))
-            names = names[: [bool(self._find(name)) for name in names].index(False) or 1]
-            if port.first == 1 and self._find(port.model_copy(update={"first": 0}).names(1)[0]):
-                raise InputError(
-                    f'the FMU counts from 0; write {{name = "{port.name}", first = 0}}'
-                )
+        count, names = self._counts[per], self._names(port)
         if missing := [name for name in names if not self._find(name)]:
-            options = [n for n, v in self._variables.items() if v.causality == "input"]
-            near = suggest(missing[0], options if is_input else self._variables)
-            raise InputError(f"the FMU has no variable {', '.join(missing[:10])}. {near}")
+            raise InputError(self._unknown(port, missing, is_input))
         elements = [element for name in names for element in self._find(name)]
         if len(elements) != count:
-            remedy = (
-                f"Name {count}, or add --set {_SIZE_KEYS[per]}={len(elements)}."
-                if per in _SIZE_KEYS
-                else "Name a single value."
-            )
-            raise InputError(f"{port.name} gives {len(elements)} values, not {count}. {remedy}")
+            remedy = f"Name {count}, or add --set {_SIZE_KEYS.get(per)}={len(elements)}."
+            if per not in _SIZE_KEYS or not elements:
+                remedy = f"Name {count}."
+            named = port.name if isinstance(port.name, str) else "the list"
+            raise InputError(f"{named} gives {len(elements)} values, not {count}. {remedy}")
         for variable, _ in elements:
             if is_input and variable.causality != "input":
                 raise InputError(
                     f"{variable.name} is {variable.causality}, not input. Name an input."
                 )
         return elements
+
+    def _names(self, port: Port) -> list[str]:
+        """A pattern is followed as far as the FMU goes, so that no case is left out unnoticed."""
+        if not port.is_pattern:
+            return port.names(1)
+        from_zero = port.model_copy(update={"first": 0})
+        if "first" not in port.model_fields_set and self._find(from_zero.names(1)[0]):
+            port = from_zero
+        names = port.names(1)
+        while self._find(names[-1]):
+            names = port.names(2 * len(names))
+        return list(takewhile(self._find, names)) or names[:1]
+
+    def _unknown(self, port: Port, missing: list[str], is_input: bool) -> str:
+        wanted, options = missing[0], self._inputs if is_input else list(self._variables)
+        if port.is_pattern:
+            wanted = str(port.name).replace("{j}", "{i}")
+            options = self._patterns(is_input) or options
+        more = f" and {len(missing) - 10} more" if len(missing) > 10 else ""
+        return f"the FMU has no variable {', '.join(missing[:10])}{more}. {near(wanted, options)}"
+
+    def _list_patterns(self, is_input: bool) -> list[str]:
+        names = self._inputs if is_input else self._variables
+        return [*families(names), *(name for name in names if self._variables[name].is_array)]
 
     def _find(self, name: str) -> list[_Element]:
         """A whole variable, or one element of an array, counted from 1 as in Modelica."""
@@ -144,12 +181,12 @@ class _Matcher:
 
 
 def _conversion(key: str, port: Port, variable: Variable) -> Conversion:
-    quantity, _, boundary = SIGNALS[key]
-    on_boundary = variable.name.partition("[")[0] == boundary.partition("[")[0]
+    quantity, on_boundary = SIGNALS[key].quantity, SIGNALS[key].is_boundary(variable.name)
     unit = port.unit or variable.unit or (quantity.si if on_boundary else None)
     if quantity is SHARE and unit in (None, "-"):
         return Conversion(1)
-    remedy = f'State it: {{name = "{port.name}", unit = ...}} with {", ".join(quantity.units)}.'
+    named = f'"{port.name}"' if isinstance(port.name, str) else "[...]"
+    remedy = f"State it: {{name = {named}, unit = ...}} with {', '.join(quantity.units)}."
     if unit is None:
         raise InputError(f"the FMU gives {variable.name} no unit. {remedy}")
     conversion = quantity.conversion(unit, None if port.unit else variable.definition)

@@ -1,0 +1,45 @@
+import importlib.util
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from cosim.direct import DirectRun
+from cosim.job import Job
+from cosim.plant.prepare import prepare
+from tests.plant.specimen import Scripted, Specimens, read_rows
+
+
+@pytest.fixture
+def specimen(tmp_path_factory, tmp_path):
+    return Specimens(tmp_path_factory.getbasetemp(), tmp_path)
+
+
+@pytest.fixture(params=["fmpy", "pyfmi"])
+def backend(request):
+    if importlib.util.find_spec(request.param) is None:
+        pytest.skip("PyFMI is not installed")
+    return request.param
+
+
+@pytest.fixture
+def blueprint(tmp_path):
+    """Prepares a scenario's FMU: (the completed scenario, its blueprint)."""
+    return lambda scenario, file=None: prepare(
+        scenario, file or Path(scenario.fmu.file), Path(tempfile.mkdtemp(dir=tmp_path))
+    )
+
+
+@pytest.fixture
+def rows_of(blueprint, tmp_path):
+    """The trajectory of a run in this process."""
+
+    def run(scenario, controller=Scripted, file=None):
+        folder = Path(tempfile.mkdtemp(dir=tmp_path))
+        direct = DirectRun(Job(*blueprint(scenario, file), controller), folder)
+        direct.advance_to(scenario.duration_s)
+        direct.recorder.finish()
+        direct.loop.plant.close()
+        return read_rows(folder)
+
+    return run

@@ -1,7 +1,7 @@
 """One supervised run, from scenario to folder. However it ends, the rows so far are kept."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,22 +40,29 @@ class Session:
         scenario = scenario.model_copy(update={"controller": keys})
         self._folder, self._tariff = folder, tariff
         self.kpis: dict[str, Any] = {}
-        self._worker = worker = Worker()
+        self._progress = progress
         try:
-            file = find_fmu(scenario, progress)
-            scenario, blueprint = prepare(scenario, file, worker.scratch / "fmu")
-            sent = name if isinstance(controller, str) else controller
-            self.job = Job(scenario, blueprint, sent, tariff.per_kWh if tariff else None)
-            worker.start(self.job)
-            worker.listen(lambda _: None)
-            if folder:
-                saving.open_run(folder, self.job, tariff, force)
-            self.recorder = Recorder(self.job, folder)
-        except BaseException as error:
-            worker.close()
-            if isinstance(error, OSError):
-                raise RunError(_disk_failure(error, 0.0)) from None
-            raise
+            with ExitStack() as undo:
+                with deferred_interrupts():
+                    self._worker = worker = Worker()
+                    undo.callback(worker.close)
+                file = find_fmu(scenario, progress)
+                scenario, blueprint = prepare(scenario, file, worker.scratch / "fmu")
+                for note in blueprint.notes:
+                    progress.say(note)
+                sent = name if isinstance(controller, str) else controller
+                self.job = Job(scenario, blueprint, sent, tariff.per_kWh if tariff else None)
+                worker.start(self.job)
+                worker.listen(lambda _: None)
+                with deferred_interrupts():
+                    if folder:
+                        saving.open_run(folder, self.job, tariff, force)
+                    self.recorder = Recorder(self.job, folder)
+                undo.pop_all()
+        except KeyboardInterrupt:
+            raise Interrupted("Interrupted at 0 s, before the first step.") from None
+        except OSError as error:
+            raise RunError(_disk_failure(error, 0.0)) from None
 
     def advance(
         self, action: object = None, tell_time: Callable[[float], None] = lambda _: None
@@ -89,16 +96,28 @@ class Session:
         worker.answer(action)
         while True:
             kind, content = worker.listen(watch)
-            watch(worker.tape.time_s)
+            if kind != "done":
+                watch(worker.tape.time_s)
             block = worker.tape.take()
             if kind == "full":
                 worker.answer()  # The plant runs on while this block is scored and written.
             self.recorder.add(block)
             if kind == "done":
-                worker.close()
                 self._finish(None)
+                self._dismiss(watch)
             if kind != "full":
                 return content if isinstance(content, Measurement) else None
+
+    def _dismiss(self, watch: Callable[[float], None]) -> None:
+        """Let the FMU terminate. Every row is in, so nothing that it does now spoils the run."""
+        try:
+            self._worker.listen(watch)
+        except RunError as error:
+            self._progress.say(f"The run is complete, but the FMU did not shut down well. {error}")
+        except KeyboardInterrupt:
+            pass  # It is raised again once the worker is gone.
+        finally:
+            self._worker.close()
 
     def _salvage(self, cause: str) -> str:
         """End the worker, keep what is on the tape, and return the message for the user."""
@@ -124,5 +143,5 @@ def _disk_failure(error: OSError, time_s: float) -> str:
     where = f" ({error.filename})" if error.filename else ""
     return (
         f"Writing failed at {time_s:.10g} s: {error.strerror or error}{where}. "
-        "Free some space, or give another --out."
+        "Free some space, or choose another disk with --out and TMPDIR."
     )

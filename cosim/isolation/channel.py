@@ -3,7 +3,6 @@
 import pickle
 import queue
 import threading
-from collections.abc import Callable
 from typing import IO, Any
 
 import cloudpickle
@@ -16,15 +15,10 @@ class ClosedError(Exception):
 class Channel:
     """A thread reads, so that a wait can time out and the other side's end is seen at once."""
 
-    def __init__(
-        self,
-        incoming: IO[bytes],
-        outgoing: IO[bytes],
-        when_closed: Callable[[], None] = lambda: None,
-    ) -> None:
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         self._outgoing = outgoing
         self._inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, args=(incoming, when_closed), daemon=True).start()
+        threading.Thread(target=self._listen, args=(incoming,), daemon=True).start()
 
     def send(self, message: object) -> None:
         # cloudpickle also carries classes that were defined in a script or a notebook.
@@ -41,12 +35,11 @@ class Channel:
             raise ClosedError
         return pickle.loads(body)
 
-    def _listen(self, incoming: IO[bytes], when_closed: Callable[[], None]) -> None:
+    def _listen(self, incoming: IO[bytes]) -> None:
         with incoming:
             while len(prefix := incoming.read(8)) == 8:
                 size = int.from_bytes(prefix, "big")
                 if len(body := incoming.read(size)) < size:
                     break
                 self._inbox.put(body)
-        when_closed()
         self._inbox.put(None)

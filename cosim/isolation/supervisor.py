@@ -1,51 +1,31 @@
-"""The supervising side: starts a worker, watches it, and leaves nothing of it behind."""
+"""The supervising side: hands a worker its job, and tells a crash or a hang from its messages."""
 
-import os
+import pickle
 import queue
-import shutil
 import signal
-import subprocess
-import sys
-import tempfile
-import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, RunError
-from cosim.isolation.channel import Channel, ClosedError
+from cosim.isolation.channel import ClosedError
+from cosim.isolation.process import Process
 from cosim.isolation.worker import TAPE_FILE
 from cosim.job import Job
 from cosim.tape import Activity, Tape
 
+HANDOVER_S = 10.0
+"""A slow run hands its rows over this often, full tape or not, to be checked and kept."""
 _POLL_S = 0.1
 _STARTING_TIMEOUT_S = 300.0
-# The worker sees the modules that this process sees, in the same order.
-_LAUNCH = (
-    "import pathlib, sys; sys.path[:] = sys.argv[2:]; "
-    "from cosim.isolation.worker import serve; serve(pathlib.Path(sys.argv[1]))"
-)
 
 
 class Worker:
     """A new process for each run, so that no FMU meets what an earlier one left in memory."""
 
     def __init__(self) -> None:
-        self.scratch = Path(tempfile.mkdtemp(prefix="coldloop-"))
-        # Linear algebra on matrices this small is faster, and repeatable, on one thread.
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self.scratch)}
-        self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _LAUNCH, str(self.scratch), *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,  # Ctrl-C then reaches us alone, and we end the worker in order.
-        )
-        assert process.stdin
-        assert process.stdout
-        self._channel = Channel(process.stdout, process.stdin)
-        self.close = weakref.finalize(self, _end, process, self.scratch)
+        self._process = process = Process()
+        self.scratch, self.close, self._channel = process.scratch, process.end, process.channel
 
     def start(self, job: Job) -> None:
         self.tape = Tape(job.layout, self.scratch / TAPE_FILE)
@@ -55,8 +35,8 @@ class Worker:
             Activity.CONTROLLER: (job.scenario.controller.timeout_s, "controller.timeout_s"),
         }
         try:
-            self.answer(job)
-        except (TypeError, AttributeError, ValueError) as error:
+            self.answer((job, HANDOVER_S))
+        except (TypeError, AttributeError, ValueError, RuntimeError, pickle.PicklingError) as error:
             raise InputError(
                 f"The controller cannot be sent to the process that runs it ({error}). Pass its "
                 "class instead of an instance, and open files or sockets in its constructor."
@@ -76,7 +56,7 @@ class Worker:
             except ClosedError:
                 raise self._crashed() from None
             except queue.Empty:
-                if self._process.poll() is not None:
+                if self._process.status() is not None:
                     raise self._crashed() from None
                 # Polls are counted rather than the clock read, so a suspended run is no hang.
                 now = self.tape.time_s, self.tape.activity
@@ -95,9 +75,8 @@ class Worker:
             raise self._failure("failed", message if ours else f"{name}: {message}")
 
     def _crashed(self) -> RunError:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(5)
-        status = self._process.returncode or 0
+        if (status := self._process.status(5)) is None:
+            return self._failure("failed", "it closed files that are not its own.")
         if status < 0:
             return self._failure("crashed", f"{signal.strsignal(-status)} (signal {-status}).")
         return self._failure("crashed", f"it ended the process with status {status}.")
@@ -106,16 +85,3 @@ class Worker:
         who = {Activity.PLANT: "FMU", Activity.CONTROLLER: "controller"}
         subject = who.get(self.tape.activity, "simulation process")
         return RunError(f"The {subject} {verb} at {self.tape.time_s:.10g} s: {cause}")
-
-
-def _end(process: subprocess.Popen[bytes], scratch: Path) -> None:
-    """Kill the worker and whatever it started, and remove its folder."""
-    if hasattr(os, "killpg"):
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
-    if process.stdin:
-        with suppress(OSError):
-            process.stdin.close()
-    shutil.rmtree(scratch, ignore_errors=True)

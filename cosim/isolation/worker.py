@@ -1,19 +1,19 @@
 """The worker's side: take one job, run it onto the tape, and end.
 
-It sends (kind, content) and, but for the last message, waits for an answer:
-"ready", "full" (the tape), "measured" (for a controller outside), then "done" or "failed".
+It sends (kind, content). It waits for an answer to "ready", "full" (the tape) and "measured" (for
+a controller outside). "done" says that the last row is on the tape, and "closed" that the FMU has
+been freed as well. "failed" can come in place of any of them.
 """
 
+import math
 import os
-import shutil
-import signal
-import sys
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
-from cosim.isolation.channel import Channel
+from cosim.isolation.channel import Channel, ClosedError
 
 TAPE_FILE = "tape"
 
@@ -29,27 +29,19 @@ class Outside:
 
 
 def serve(scratch: Path) -> None:
-    def abandon() -> None:
-        """The supervisor has died. This runs even while the FMU hangs in native code."""
-        shutil.rmtree(scratch, ignore_errors=True)
-        if hasattr(os, "killpg"):
-            os.killpg(0, signal.SIGKILL)
-        os._exit(1)
-
     # The pipes move aside, so that what an FMU or a controller prints goes to standard error.
-    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), abandon)
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     try:
         _run(channel, scratch)
-    except Exception as error:  # noqa: BLE001 - whatever it is, the supervisor must hear of it.
+    except BaseException as error:  # noqa: BLE001 - whatever it is, the supervisor must hear of it.
         outcome: tuple[str, object] = ("failed", (type(error).__name__, str(error)))
     else:
-        outcome = ("done", None)
-    with suppress(Exception):
-        sys.stdout.flush()
-        channel.send(outcome)
-    channel.receive()  # Wait to be ended, so that `abandon` can still tidy up.
+        outcome = ("closed", None)
+    with suppress(ClosedError):
+        _ask(channel, *outcome)  # The answer is to be killed.
+    os._exit(1)
 
 
 def _run(channel: Channel, scratch: Path) -> None:
@@ -57,16 +49,26 @@ def _run(channel: Channel, scratch: Path) -> None:
     from cosim.job import Loop
     from cosim.tape import Tape
 
-    job = channel.receive()
+    job, handover_s = channel.receive()
     if job.controller is Outside:
         job = replace(job, controller=Outside(channel))
-    tape = Tape(job.layout, scratch / TAPE_FILE, lambda: _ask(channel, "full"))
-    loop = Loop(job, tape)
+
+    due = math.inf
+
+    def hand_over() -> None:
+        nonlocal due
+        _ask(channel, "full")
+        due = monotonic() + handover_s
+
+    loop = Loop(job, Tape(job.layout, scratch / TAPE_FILE, hand_over))
     _ask(channel, "ready")
+    due = monotonic() + handover_s
     for _ in loop.steps:
-        pass
+        if monotonic() > due:
+            hand_over()
     if isinstance(job.controller, Outside):  # It gets to see where its last action led.
         job.controller.step(loop.sensors.measure(job.scenario.duration_s, loop.plant.read()))
+    channel.send(("done", None))
     loop.plant.close()
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli import files, runs, verify
+from cosim.cli import files, ports, runs, verify
 from cosim.errors import InputError, RunError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for _command in (
     runs.replay,
     verify.verify,
     files.fmu,
+    ports.ports,
     files.init,
     files.prices,
 ):

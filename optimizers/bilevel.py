@@ -44,12 +44,15 @@ class Bilevel:
         self._valves = np.zeros(design.cases, dtype=bool)
         self._running: int | None = None
         self._mean_kg_s = 0.0
+        self.estimate: Estimate | None = None
+        """The state on which the last decision was made."""
 
     def step(self, measured: Measurement) -> Action:
         if self._settings.observer or self._walled or measured.food_degC is None:
             estimate = self._observer.update(measured, self._valves, self._running or 0)
         else:
             estimate = as_measured(measured)
+        self.estimate = estimate
         outlook = self._model.outlook(
             self._predictor,
             estimate.cases,

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli import files, ports, runs, verify
+from cosim.cli import files, many, ports, runs, verify
 from cosim.errors import InputError, RunError
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ for _command in (
     runs.compare,
     runs.replay,
     verify.verify,
+    many.sweep,
+    many.fleet,
     files.fmu,
     ports.ports,
     files.init,

@@ -1,14 +1,14 @@
 """A reference that the user gives: a result file of their own."""
 
+from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.plant.archive import unpack
+from cosim.plant.archive import describe
 from cosim.plant.ports import read_ports
-from cosim.plant.variables import Variable, read_variables
+from cosim.plant.variables import read_variables
 from cosim.scenario.schema import Scenario
 from cosim.verification.naming import BOUNDARY, TRAJECTORY, Naming, named_ports, read_trace
 from cosim.verification.reference import Reference
@@ -44,11 +44,8 @@ def read_given(
 
 def _namings(ports: Path | None, scenario: Scenario) -> list[Naming]:
     fmu = scenario.fmu
-    variables: dict[str, Variable] = {}
-    if fmu.file and (ports or fmu.ports):
-        with TemporaryDirectory(prefix="coldloop-") as scratch:
-            variables = read_variables(unpack(Path(fmu.file), Path(scratch)))
+    variables = read_variables(describe(Path(fmu.file))) if fmu.file else {}
     if ports:
         return [Naming(named_ports(read_ports(ports)), variables, exact=True)]
     own = [Naming(named_ports(read_ports(Path(fmu.ports))), variables)] if fmu.ports else []
-    return [*own, BOUNDARY, TRAJECTORY]
+    return [*own, replace(BOUNDARY, variables=variables), TRAJECTORY]

@@ -55,7 +55,7 @@ def read_trace(path: Path, store: Store, *namings: Naming) -> Reading:
         _plain(name).casefold()
         for naming in namings
         for key, port in naming.ports.items()
-        for name in (*port.names(1), *_elements(port, counts[SIGNALS[key].per] + 1))
+        for name in (*_from_zero(port).names(1), *_elements(port, counts[SIGNALS[key].per] + 1))
     }
 
     def is_wanted(name: str) -> bool:
@@ -106,6 +106,11 @@ def _plain(name: str) -> str:
     return name.replace(" ", "")
 
 
+def _from_zero(port: Port) -> Port:
+    """A pattern that does not say where it starts may count from 0."""
+    return port if "first" in port.model_fields_set else port.model_copy(update={"first": 0})
+
+
 def _elements(port: Port, count: int) -> list[str]:
     """A result has no arrays, so the name of a whole array stands for its elements."""
     if isinstance(port.name, str) and not port.is_pattern:
@@ -145,11 +150,11 @@ class _Finder:
 
     @property
     def has_valves(self) -> bool:
-        port = self.naming.ports["valve"]
+        port = self._port("valve")
         return any(map(self._find, (port.names(1)[0], _elements(port, 1)[0])))
 
     def signal(self, key: str, count: int) -> Floats | None:
-        port = self.naming.ports[key]
+        port = self._port(key)
         names = port.names(count)
         if not self._find(names[0]) and (count > 1 or self._find(_elements(port, 1)[0])):
             names = _elements(port, count)
@@ -166,6 +171,10 @@ class _Finder:
         if len(names) != count or any(map(self._find, beyond)):
             raise InputError(f"the scenario has {count} of them, and it has not. Set {size_key}.")
         return np.column_stack([self._values(key, port, name) for name in names])
+
+    def _port(self, key: str) -> Port:
+        port = self.naming.ports[key]
+        return _from_zero(port) if self._find(_from_zero(port).names(1)[0]) else port
 
     def _find(self, name: str) -> str | None:
         full = _plain(self.prefix + name)
@@ -199,7 +208,7 @@ class _Finder:
         # An FMU's ports file corrects the model's units, but a plot window exports in others.
         as_declared = naming.exact or (variable is not None and variable.unit == in_file)
         stated = (port.unit or in_file) if as_declared else (in_file or port.unit)
-        on_boundary = name.partition("[")[0] == SIGNALS[key].boundary.partition("[")[0]
+        on_boundary = SIGNALS[key].is_boundary(name)
         unit = stated or (variable and variable.unit) or (quantity.si if on_boundary else None)
         if quantity is SHARE and unit in (None, "-"):
             return Conversion(1)

@@ -62,11 +62,11 @@ def read_result(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
 
 
 def _read_table(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
-    seen: dict[str, None] = {}
+    seen = set()
 
     def picked(heading: str) -> bool:
         name, _ = _split(heading)
-        seen[name] = None
+        seen.add(name)
         return name.lower() in _TIME_NAMES or wanted(name)
 
     columns = {}
@@ -80,7 +80,7 @@ def _read_table(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
         raise InputError(f"{path} has no column called time or time_s. Name its time so.")
     if time.unit not in _SECONDS:
         raise InputError(f"{path} gives its time in {time.unit!r}. Export it in seconds.")
-    return ResultFile(time.values * _SECONDS[time.unit], columns, list(seen))
+    return ResultFile(time.values * _SECONDS[time.unit], columns, sorted(seen))
 
 
 def _split(heading: str) -> tuple[str, str | None]:
@@ -90,14 +90,14 @@ def _split(heading: str) -> tuple[str, str | None]:
 
 
 def _read_mat(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
-    from scipy.io import loadmat  # Slow to load, and most references are CSV.
+    from scipy.io.matlab import MatReadError, loadmat  # Slow to load, and most references are CSV.
 
     try:
         with warnings.catch_warnings(action="error"):
             # From memory, so that a damaged header cannot ask for more bytes than there are.
             matrices = loadmat(BytesIO(path.read_bytes()), chars_as_strings=False)
         return _unpack(matrices, wanted)
-    except (ValueError, TypeError, LookupError, OverflowError, Warning) as error:
+    except (MatReadError, ValueError, TypeError, LookupError, OverflowError, Warning) as error:
         cause = f"no {error}" if isinstance(error, KeyError) else str(error).partition(";")[0]
         raise InputError(
             f"{path} is cut short or damaged ({cause[:100]}). Let the simulation finish, and "
@@ -107,6 +107,8 @@ def _read_mat(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
 
 def _unpack(matrices: dict[str, NDArray[Any]], wanted: Callable[[str], bool]) -> ResultFile:
     kind = _texts(matrices["Aclass"])
+    if kind[0] != "Atrajectory":
+        raise ValueError(f"it holds {kind[0]!r}, not a trajectory")
     if "binTrans" in kind:
         matrices = {name: matrix.T for name, matrix in matrices.items()}
     if "1.0" in kind:  # Dymola's export of plotted curves: one plain table.
@@ -129,7 +131,8 @@ def _unpack(matrices: dict[str, NDArray[Any]], wanted: Callable[[str], bool]) ->
         unit = _DESCRIBED_UNIT.search(description)
         values = np.broadcast_to(np.sign(place) * stored, len(series))
         columns[name] = Column(values, unit[1] if unit else None)
-    return ResultFile(series[:, 0].astype(float), columns, names, float(constants[-1, 0]))
+    stop_s = float(constants[-1, 0]) if constants.size else None
+    return ResultFile(series[:, 0].astype(float), columns, names, stop_s)
 
 
 def _texts(characters: NDArray[np.str_]) -> list[str]:

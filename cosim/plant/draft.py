@@ -37,7 +37,7 @@ def listing(description: Any, found: list[Group], everything: bool) -> str:
     }
     title = (
         f"{description.modelName}: FMI {description.fmiVersion}, "
-        f"{' and '.join(name for name, offer in offers.items() if offer)}"
+        f"{' and '.join(name for name, offer in offers.items() if offer) or 'Scheduled Execution'}"
         + (f", from {description.generationTool}" if description.generationTool else "")
     )
     shown: list[Group] = []
@@ -131,10 +131,9 @@ def _lacks_unit(key: str, group: Group) -> bool:
 def _quoted(text: str) -> str:
     """A TOML string that reads back as `text`, though our reader composes accents."""
     composed = unicodedata.is_normalized("NFC", text)
-    escaped = (
-        c
-        if c.isprintable() and c not in '"\\' and (composed or c.isascii())
-        else f"\\U{ord(c):08X}"
-        for c in text
-    )
-    return f'"{"".join(escaped)}"'
+
+    def written(c: str) -> str:
+        stable = c.isascii() or (composed and not unicodedata.combining(c))
+        return c if stable and c.isprintable() and c not in '"\\' else f"\\U{ord(c):08X}"
+
+    return f'"{"".join(map(written, text))}"'

@@ -57,7 +57,7 @@ _CLUES = {
     "wall": _Clues("t?wall", _WARMTH, _OUTSIDE),
     "refrigerant": _Clues(r"refr\w*|charge", "m|mass", _NOT_MEASURED),
     "suction": _Clues(
-        r"p?suc\w*|manifold", r"low|lp|evap\w*|p|press\w*", rf"high|hp|dis\w*|{_OUTSIDE}"
+        r"p?suc\w*|manifold|low|lp", r"evap\w*|p|press\w*", rf"high|hp|dis\w*|{_OUTSIDE}"
     ),
     "power": _Clues(rf"p?el|elec\w*|{_RACK}", "power|p|w|total", f"q|heat|fan|load|{_OUTSIDE}"),
     "energy": _Clues(rf"e?el|elec\w*|{_RACK}|energy", "e|w|total", f"q|heat|u|fan|{_OUTSIDE}"),

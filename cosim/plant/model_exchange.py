@@ -12,12 +12,15 @@ _TOLERANCE = 1e-9
 _SAME_INSTANT_S = 1e-7
 _MOST_EVENTS_A_STEP = 10_000
 _MOST_EVENT_ITERATIONS = 1000
+_MOST_REFUSALS = 20
+_STUCK_S = 1e-8
+_TOO_MUCH_WORK = -1
 
 
 class ModelExchange:
     """Steps an instance that has just been initialised, and so is in event mode."""
 
-    def __init__(self, instance: Instance, states: int, indicators: int) -> None:
+    def __init__(self, instance: Instance, states: int, indicators: int, step_s: float) -> None:
         self._instance, self._time_s = instance, 0.0
         self._next_event_s = self._leave_event_mode()
         self._solver = _Solver(
@@ -31,9 +34,9 @@ class ModelExchange:
             set_time=instance.set_time,
             input=_HeldInputs(),
             startTime=0.0,
-            maxStep=60.0,
+            maxStep=step_s,  # Else it looks far ahead, under inputs that will not hold that long.
             relativeTolerance=_TOLERANCE,
-            maxNumSteps=100_000,
+            maxNumSteps=500,
         )
 
     def event(self, change: Callable[[], None] = lambda: None) -> None:
@@ -81,26 +84,37 @@ class _HeldInputs:
 class _Solver(CVodeSolver):  # type: ignore[misc]
     """An exception cannot pass through CVode's C code, so a refusal is kept and raised after."""
 
-    refusal: FmuError | None = None
-
     def advance(self, time_s: float, target_s: float) -> tuple[bool, float]:
-        self.refusal = None
-        try:
-            crossed, _, reached_s = self.step(time_s, target_s)
-        except RuntimeError as error:
-            cause = str(error).rpartition(": ")[2]
-            raise self.refusal or FmuError(f"CVode cannot integrate it. {cause}") from None
-        return bool(crossed), float(reached_s)
+        """Whether an event indicator crossed zero, and the time reached."""
+        self._refusals: list[BaseException] = []
+        self._tried_s = before_s = time_s
+        while True:
+            try:
+                crossed, _, reached_s = self.step(time_s, target_s)
+            except RuntimeError:
+                code, _, _, cause = self.error_info
+            else:
+                return bool(crossed), float(reached_s)
+            # CVode pauses after a batch of steps. It goes on only if they got somewhere.
+            if code != _TOO_MUCH_WORK or self._tried_s - before_s < _STUCK_S:
+                failure = FmuError(f"CVode cannot integrate it. {cause}")
+                raise self._refusals[0] if self._refusals else failure
+            before_s = self._tried_s
 
     def f(self, *arguments: Any) -> int:
+        self._tried_s = arguments[0]
         return self._guarded(super().f, arguments)
 
     def g(self, *arguments: Any) -> int:
         return self._guarded(super().g, arguments)
 
     def _guarded(self, callback: Callable[..., int], arguments: tuple[Any, ...]) -> int:
+        """On 1, CVode tries a shorter step. On -1, it gives up."""
         try:
             return callback(*arguments)
         except FmuError as error:
-            self.refusal = self.refusal or error
-            return 1  # CVode tries a shorter step, and gives up if that fails too.
+            self._refusals.append(error)
+            return 1 if len(self._refusals) < _MOST_REFUSALS else -1
+        except KeyboardInterrupt as interrupt:
+            self._refusals = [interrupt]
+            return -1

@@ -100,7 +100,7 @@ SIGNALS = {
 
 
 def read_ports(path: Path) -> Ports:
-    return validate(Ports, read_toml(path, "ports file"), f"The ports file {path}")
+    return validate(Ports, read_toml(path, "ports"), f"The ports file {path}")
 
 
 def boundary_ports(names: set[str]) -> Ports:

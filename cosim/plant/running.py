@@ -40,7 +40,7 @@ class Plant:
             from cosim.plant.model_exchange import ModelExchange  # Loads the SUNDIALS libraries.
 
             sizes = description.numberOfContinuousStates, description.numberOfEventIndicators
-            self._solver = ModelExchange(instance, *sizes)
+            self._solver = ModelExchange(instance, *sizes, blueprint.step_s)
         self.step = (self._solver or instance).do_step
 
     def act(self, valves: Flags, compressors: Flags) -> bool:

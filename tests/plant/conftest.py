@@ -22,6 +22,13 @@ def backend(request):
     return request.param
 
 
+@pytest.fixture(params=["2-cs", "2-me", "3-cs", "3-me"])
+def kind(request, backend):
+    if (backend, request.param) == ("pyfmi", "3-cs"):
+        pytest.skip("PyFMI has no FMI 3 Co-Simulation")
+    return int(request.param[0]), request.param[2:]
+
+
 @pytest.fixture
 def blueprint(tmp_path):
     """Prepares a scenario's FMU: (the completed scenario, its blueprint)."""

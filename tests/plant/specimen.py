@@ -239,9 +239,10 @@ def read_rows(folder):
     return np.atleast_1d(np.genfromtxt(folder / "trajectory.csv", delimiter=",", names=True))
 
 
-def assert_right(rows, within=1e-5, **conditions):
+def assert_right(rows, within=1e-5, last_holds=True, **conditions):
     names = [f"air_{i}_degC" for i in (1, 2, 3)] + ["suction_bar", "power_kW", "energy_kWh"]
     got, wanted = np.column_stack([rows[n] for n in names]), answer(rows["time_s"], **conditions)
-    wanted[-1, -2] = wanted[-2, -2]  # In the last row, the last action is still in force.
+    if last_holds:  # In a run's closing row, the last action is still in force.
+        wanted[-1, -2] = wanted[-2, -2]
     np.testing.assert_allclose(got[:, :4], wanted[:, :4], rtol=0, atol=within)
     np.testing.assert_allclose(got[:, 4:], wanted[:, 4:], rtol=1e-6, atol=1e-9)

@@ -12,13 +12,6 @@ from cosim.plant.running import Plant
 from tests.plant.specimen import FOREIGN, PORTS, SIZE, Var, assert_right, changed
 
 
-@pytest.fixture(params=["2-cs", "2-me", "3-cs", "3-me"])
-def kind(request, backend):
-    if (backend, request.param) == ("pyfmi", "3-cs"):
-        pytest.skip("PyFMI has no FMI 3 Co-Simulation")
-    return int(request.param[0]), request.param[2:]
-
-
 @pytest.mark.parametrize("inputs", ["Real", "Integer", "Boolean"])
 def test_our_boundary_needs_no_ports_file(specimen, rows_of, backend, kind, inputs):
     """The Model Exchange specimen takes inputs in event mode only, and has events of its own."""

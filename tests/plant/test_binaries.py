@@ -1,0 +1,79 @@
+"""FMUs whose binary is missing, or needs something that is."""
+
+import sys
+
+import pytest
+
+from cosim.errors import InputError
+from tests.plant.specimen import assert_right, binary_name, compile_library, description, sources
+
+XML = "modelDescription.xml"
+BUILD = """<fmiBuildDescription fmiVersion="3.0"><BuildConfiguration modelIdentifier="specimen">
+<SourceFileSet language="C99"><SourceFile name="all.c"/><SourceFile name="stubs.c"/>
+<PreprocessorDefinition name="NEEDED" value="2"/><IncludeDirectory name="inner"/>
+</SourceFileSet></BuildConfiguration></fmiBuildDescription>"""
+ALL = "#if NEEDED == 2\n#define FMI3_FUNCTION_PREFIX specimen_\n#include <specimen.c>\n#endif\n"
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it is linked in Linux's way")
+
+
+def test_fmi_2_sources_are_compiled_once_and_quietly(
+    specimen, rows_of, backend, capfd, monkeypatch
+):
+    members = {XML: description()} | {f"sources/{name}": text for name, text in sources().items()}
+    scenario = specimen.scenario(specimen.pack(members), fmu__backend=backend)
+    assert_right(rows_of(scenario))
+    monkeypatch.setenv("CC", "false")
+    assert_right(rows_of(scenario))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_fmi_3_sources_follow_their_build_description(specimen, rows_of):
+    files = {"buildDescription.xml": BUILD, "all.c": ALL, "stubs.c": sources()["stubs.c"]}
+    files["inner/specimen.c"] = sources()["specimen.c"]
+    members = {XML: description(3)} | {f"sources/{name}": text for name, text in files.items()}
+    assert_right(rows_of(specimen.scenario(specimen.pack(members))))
+
+
+def test_sources_that_do_not_compile(specimen, blueprint):
+    members = {XML: description(), "sources/specimen.c": "#error not today", "sources/stubs.c": ""}
+    with pytest.raises(InputError, match=r"(?s)did not compile.*not today"):
+        blueprint(specimen.scenario(specimen.pack(members)))
+
+
+def test_with_no_sources_the_platforms_are_listed(specimen, blueprint):
+    others = {"binaries/x86-windows/specimen.dll": "", "binaries/ppc64-aix/specimen.so": ""}
+    with pytest.raises(
+        InputError, match="It has binaries for ppc64-aix, x86-windows, and lists no"
+    ):
+        blueprint(specimen.scenario(specimen.pack({XML: description(3)} | others)))
+
+
+@on_linux
+def test_a_library_that_it_needs(specimen, rows_of, backend, tmp_path):
+    """It is named when missing, and found beside the binary, where the loader does not look."""
+    for name, text in (sources() | {"props.c": "int props;"}).items():
+        (tmp_path / name).write_text(text)
+    name = f"libprops-{backend}.so"
+    needed = compile_library(tmp_path, name, "props.c", f"-Wl,-soname,{name}")
+    binary = compile_library(tmp_path, "needy", *sources(), "-Wl,--no-as-needed", name)
+    members = {XML: description(), binary_name(): binary}
+    with pytest.raises(InputError, match=f"needs the library {name}"):
+        rows_of(specimen.scenario(specimen.pack(members), fmu__backend=backend))
+    members[f"{binary_name().rpartition('/')[0]}/{name}"] = needed
+    assert_right(rows_of(specimen.scenario(specimen.pack(members), fmu__backend=backend)))
+
+
+def test_a_binary_that_is_none(specimen, rows_of, backend):
+    fmu = specimen.pack({XML: description(), binary_name(): "MZ" * 100})
+    with pytest.raises(InputError, match="cannot be loaded here"):
+        rows_of(specimen.scenario(fmu, fmu__backend=backend))
+
+
+def test_a_binary_without_the_functions(specimen, rows_of, tmp_path):
+    (tmp_path / "empty.c").write_text("int nothing;")
+    fmu = specimen.pack(
+        {XML: description(), binary_name(): compile_library(tmp_path, "e", "empty.c")}
+    )
+    with pytest.raises(InputError, match=r"lacks a function .*fmi2"):
+        rows_of(specimen.scenario(fmu))

@@ -20,12 +20,21 @@ from optimizers.pi import Pi
 ControllerLike = str | Controller | Callable[..., Controller]
 
 REPLAY = "replay"
+
+
+def _mpc(setup: Setup, keys: Control) -> Controller:
+    from optimizers.mpc.controller import Mpc  # Other runs need not load its solver.
+
+    return Mpc(setup, keys.mpc, keys)
+
+
 _OURS: dict[str, Callable[[Setup, Control], Controller]] = {
     "pi": lambda setup, keys: Pi(setup, keys.pi),
     "pi-tuned": lambda setup, keys: Pi(setup, keys.pi_tuned),
     "linear": lambda setup, keys: Bilevel(setup, keys, "linear"),
     "greedy": lambda setup, keys: Bilevel(setup, keys, "greedy"),
     "exact": lambda setup, keys: Bilevel(setup, keys, "exact"),
+    "mpc": _mpc,
 }
 
 

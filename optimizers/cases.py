@@ -172,11 +172,11 @@ class WallCases(CaseModel):
     def one_case(self) -> Floats:
         d = self.design
         # In a typical duty cycle the evaporator holds about a tenth of its full charge.
-        return self._walled(0.1 * d.wall_refrigerant_W_K)
+        return self.walled(0.1 * d.wall_refrigerant_W_K)
 
     def predictor(self, sample_s: float, periods: int) -> Predictor:
         # The fourth state is the wall's rate of cooling in K/s. A unit gain takes 1 K off the wall.
-        a = self._walled(0.0)
+        a = self.walled(0.0)
         a[:, 3] = [0, 0, 1, -1 / self._BOIL_LAG_S]
         inputs = np.array([0, 0, 0, -1 / (self._BOIL_LAG_S * sample_s)])
         return Predictor(
@@ -206,7 +206,8 @@ class WallCases(CaseModel):
         )
         return Outlook(problem, closed_kg, open_kg)
 
-    def _walled(self, boiling_W_K: float) -> Floats:
+    def walled(self, boiling_W_K: float) -> Floats:
+        """`one_case` with a given conductance from the wall to the refrigerant."""
         d = self.design
         a = self._one_case(d.air_wall_W_K)
         a[AIR, WALL] = d.air_wall_W_K / d.air_J_K

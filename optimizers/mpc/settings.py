@@ -16,7 +16,7 @@ class MpcSettings(Section):
         10.0, description="Time between decisions"
     )
     switch_kWh: Annotated[NonNegative, Field(le=100)] = Field(
-        0.015, description="The energy that is worth one compressor switch; more switches less"
+        0.018, description="The energy that is worth one compressor switch; more switches less"
     )
     compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
     compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")

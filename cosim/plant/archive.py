@@ -1,6 +1,7 @@
 """Unpacks an FMU safely, and reads what it says about itself."""
 
 import errno
+import gc
 import math
 import os
 import re
@@ -128,11 +129,14 @@ def _description(file: Path, archive: zipfile.ZipFile, members: _Members) -> Any
         for name, text in texts.items():
             copy.writestr(name, text)
     try:
-        description = fmpy.read_model_description(checked, validate=False)
+        with _without_collection():
+            description = fmpy.read_model_description(checked, validate=False)
         _mark_differences(description, texts[_DESCRIPTION])
     except Exception as error:  # noqa: BLE001 - FMPy raises the base class for a faulty file.
+        lacking = isinstance(error, AttributeError | TypeError | LookupError)
+        cause = "a part that FMI requires is missing" if lacking else printable(str(error))
         raise InputError(
-            f"{file} has no readable {_DESCRIPTION} ({printable(str(error))}). Export it again."
+            f"{file} has no readable {_DESCRIPTION} ({cause}). Export it again."
         ) from None
     if description.fmiVersion[0] not in "23":
         raise InputError(f"{file} is FMI {description.fmiVersion}. Export it as FMI 2.0 or 3.0.")
@@ -143,6 +147,18 @@ def _description(file: Path, archive: zipfile.ZipFile, members: _Members) -> Any
             "Export it with fewer variables shown."
         )
     return description
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Looking for garbage among the variables read so far takes nearly half of a large read."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _xml(file: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

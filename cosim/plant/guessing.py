@@ -62,6 +62,7 @@ _CLUES = {
     "power": _Clues(rf"p?el|elec\w*|{_RACK}", "power|p|w|total", f"q|heat|fan|load|{_OUTSIDE}"),
     "energy": _Clues(rf"e?el|elec\w*|{_RACK}|energy", "e|w|total", f"q|heat|u|fan|{_OUTSIDE}"),
 }
+_TELLING = re.compile(rf"\b({'|'.join(_CLUES[key].strong for key in Outputs.model_fields)})\b")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _SURE, _LIKELY = 4, 2
 
@@ -83,7 +84,7 @@ def groups(variables: Mapping[str, Variable]) -> list[Group]:
 
 def guess(found: list[Group]) -> dict[str, Guess]:
     """A choice for each signal where one candidate is ahead of all others."""
-    words = [(group, _words(group.label), _words(group.members[0].description)) for group in found]
+    words = [(g, _words(g.label), _words(g.members[0].description)) for g in found if _may_serve(g)]
     sizes: dict[str, int] = {"store": 1}
     guesses, taken = {}, set()
     for key, field in (Inputs.model_fields | Outputs.model_fields).items():
@@ -98,6 +99,14 @@ def guess(found: list[Group]) -> dict[str, Guess]:
             taken.add(scored[0][1].label)
             sizes.setdefault(per, scored[0][1].size)
     return guesses
+
+
+def _may_serve(group: Group) -> bool:
+    """Most of a large FMU is internal variables, and those count only under a telling name."""
+    variable = group.members[0]
+    if variable.causality == "local":
+        return bool(_TELLING.search(_words(f"{group.label} {variable.description}")))
+    return variable.causality in ("input", "output")
 
 
 def _scores(

@@ -23,6 +23,8 @@ class Port(Section):
 
     @model_validator(mode="after")
     def _filled_in(self) -> Self:
+        if not self.name:
+            raise ValueError("name a variable, or remove the line if it is optional")
         if BLANK in (self.name, self.unit):
             what = "variable's name" if self.name == BLANK else "unit"
             raise ValueError(f"write the {what} in place of {BLANK!r}")

@@ -16,6 +16,7 @@ from fmu import export
 _STEP_S = 1.0
 # OpenModelica's Co-Simulation takes one Euler step for each call, 0.02 K off at 1 s.
 _EULER_STEP_S = 0.1
+_VARIABLE_LISTS = ("modelVariables", "outputs", "derivatives", "initialUnknowns", "eventIndicators")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Blueprint:
 
     folder: Path
     description: Any
+    """FMPy's, less its lists of variables, which can take seconds to send."""
     wiring: Wiring
     settings: list[parameters.Setting]
     backend: str
@@ -74,6 +76,8 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
     if binary.provide(file, folder, description, model_exchange):
         notes.append(f"{file.name} has no binary for this machine, so its C sources are compiled.")
     step_s = options.step_s or (_EULER_STEP_S if euler and not model_exchange else _STEP_S)
+    for name in _VARIABLE_LISTS:
+        setattr(description, name, [])
     return scenario, Blueprint(
         folder, description, wiring, settings, options.backend, model_exchange, step_s, tuple(notes)
     )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import takewhile
 
 import numpy as np
@@ -82,8 +82,7 @@ _BEYOND_THE_BOUNDARY = (
 class _Matcher:
     def __init__(self, variables: Mapping[str, Variable], counts: dict[str, int]) -> None:
         self._variables, self._counts = variables, counts
-        self._inputs = [name for name, v in variables.items() if v.causality == "input"]
-        self._patterns = cache(self._list_patterns)
+        self._options = cache(self._list_options)
         self.problems: list[str] = []
 
     def bundle(
@@ -134,7 +133,7 @@ class _Matcher:
         elements = [element for name in names for element in self._find(name)]
         if len(elements) != count:
             remedy = f"Name {count}, or add --set {_SIZE_KEYS.get(per)}={len(elements)}."
-            if per not in _SIZE_KEYS or not elements:
+            if per not in _SIZE_KEYS:
                 remedy = f"Name {count}."
             named = port.name if isinstance(port.name, str) else "the list"
             raise InputError(f"{named} gives {len(elements)} values, not {count}. {remedy}")
@@ -158,16 +157,21 @@ class _Matcher:
         return list(takewhile(self._find, names)) or names[:1]
 
     def _unknown(self, port: Port, missing: list[str], is_input: bool) -> str:
-        wanted, options = missing[0], self._inputs if is_input else list(self._variables)
-        if port.is_pattern:
-            wanted = str(port.name).replace("{j}", "{i}")
-            options = self._patterns(is_input) or options
+        wanted = str(port.name).replace("{j}", "{i}") if port.is_pattern else missing[0]
+        # Internal variables can be outputs too, but are searched only if no output is near.
+        pools = [
+            partial(self._options, causality, port.is_pattern)
+            for causality in (["input"] if is_input else ["output", "local"])
+        ]
+        hints = (hint for pool in pools if (hint := near(wanted, pool())).startswith("Did you"))
         more = f" and {len(missing) - 10} more" if len(missing) > 10 else ""
-        return f"the FMU has no variable {', '.join(missing[:10])}{more}. {near(wanted, options)}"
+        remedy = next(hints, None) or near(wanted, pools[0]())
+        return f"the FMU has no variable {', '.join(missing[:10])}{more}. {remedy}"
 
-    def _list_patterns(self, is_input: bool) -> list[str]:
-        names = self._inputs if is_input else self._variables
-        return [*families(names), *(name for name in names if self._variables[name].is_array)]
+    def _list_options(self, causality: str, as_patterns: bool) -> list[str]:
+        names = [name for name, v in self._variables.items() if v.causality == causality]
+        arrays = (name for name in names if self._variables[name].is_array)
+        return (as_patterns and [*families(names), *arrays]) or names
 
     def _find(self, name: str) -> list[_Element]:
         """A whole variable, or one element of an array, counted from 1 as in Modelica."""

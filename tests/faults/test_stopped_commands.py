@@ -46,8 +46,10 @@ def ending(process, number):
     return message
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=str)
 def test_a_signal_in_mid_run(specimen, start, assert_kept, number):
+    if signal.getsignal(number) == signal.SIG_IGN and number == signal.SIGHUP:
+        pytest.skip("the tests run under nohup")
     assert ending(start(specimen(fault="hang", at_s=22)), number) == "Interrupted at 22 s."
     assert_kept(22, "Interrupted")
 

@@ -61,7 +61,7 @@ def test_scores_do_not_depend_on_the_sample_time(specimen):
 
 
 def test_our_fmu_outlasts_a_thousand_instances_and_400_000_steps(blueprint):
-    scenario = load_scenario("paper", {"store.cases": 1, "fmu.compiler": "builtin"})
+    scenario = load_scenario("detailed", {"store.cases": 1, "fmu.compiler": "builtin"})
     scenario, plan = blueprint(scenario, build_fmu(scenario).path)
     off = np.zeros(1, bool)
 

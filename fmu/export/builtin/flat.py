@@ -1,5 +1,6 @@
 """rumoca's flat model, and the way back from its nodes to a file and a line."""
 
+import gc
 import json
 import re
 import sys
@@ -91,14 +92,18 @@ def _parse(text: str) -> Node:
         node.pop("component_ref", None)
         return node
 
-    limit = sys.getrecursionlimit()
+    limit, collects = sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(max(limit, _DEEPEST_NESTING))
+    # The collector would walk millions of nodes again and again, and find no cycle.
+    gc.disable()
     try:
         return dict(json.loads(text, object_hook=slim))
     except RecursionError as error:
         raise ExportError("Too many ports meet in one connection. Split the store.") from error
     finally:
         sys.setrecursionlimit(limit)
+        if collects:
+            gc.enable()
 
 
 def _source_number(name: str) -> int:

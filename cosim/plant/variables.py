@@ -21,7 +21,6 @@ class Variable:
     start: tuple[float, ...] | None = None
     settable: bool = False
     """Whether its start value may be changed before a run."""
-    continuous: bool = True
     unit: str | None = None
     definition: Definition | None = None
     relative: bool = False
@@ -58,7 +57,6 @@ def read_variables(description: Any) -> dict[str, Variable]:
             and v.variability != "constant"
             and v.causality != "structuralParameter"
             and v.initial not in ("calculated", "approx"),
-            continuous=v.variability == "continuous",
             unit=unit,
             definition=definitions.get(unit),
             relative=bool(

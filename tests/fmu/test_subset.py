@@ -168,6 +168,7 @@ REFUSED = [
     ("", "algorithm y := x;", "algorithm sections"),
     ("", 'y = 1; if x > 0 then assert(x < 1, "lost"); end if;', "assert inside an if-equation"),
     (PORTS, "y = 1; if true then connect(t[1].port, g.port_a); end if;", "connect inside"),
+    (PORTS + "parameter Integer k = 2;", "y = 1; connect(t[k].port, g.port_a);", "connect with"),
     (PORTS, "y = 1; connect(t[mod(3, 2)].port, g.port_a);", "connect with a subscript"),
     (
         PORTS + "parameter Integer k[1] = {2};",

@@ -44,6 +44,7 @@ def hazards(text: bytes) -> Iterator[Hazard]:
     """The constructs in a Modelica file that must not be left to rumoca."""
     found = tokens(text)
     words = [token[0] for token in found]
+    indices = {word for word, following in itertools.pairwise(words) if following == b"in"}
     in_equations = starts_statement = in_condition = False
     open_ifs = 0
     for at, word in enumerate(words):
@@ -58,7 +59,7 @@ def hazards(text: bytes) -> Iterator[Hazard]:
             elif word in (b"connect", b"assert") and open_ifs:
                 # rumoca would make the connections of every branch, and drop the assertion.
                 yield Hazard(found[at].start(), f"{word.decode()} inside an if-equation")
-        if construct := _KEYWORDS_REFUSED.get(word) or _refused_call(words, at):
+        if construct := _KEYWORDS_REFUSED.get(word) or _refused_call(words, at, indices):
             yield Hazard(found[at].start(), construct)
         # `then` and `else` also occur in expressions, where no statement follows them.
         opens_branch = (word == b"then" and in_condition) or (word == b"else" and starts_statement)
@@ -80,7 +81,7 @@ def stray_modifiers(texts: dict[int, bytes]) -> Iterator[tuple[int, re.Match[byt
                 yield key, token
 
 
-def _refused_call(words: list[bytes], at: int) -> str | None:
+def _refused_call(words: list[bytes], at: int, indices: set[bytes]) -> str | None:
     if words[at + 1 : at + 2] != [b"("]:
         return None
     # After a type's name, the same word declares a component with modifiers.
@@ -90,15 +91,16 @@ def _refused_call(words: list[bytes], at: int) -> str | None:
     if words[at] == b"der" and not re.fullmatch(rb"[\w.]+", _arguments(words, at)[0]):
         return "der() of an expression"
     if words[at] == b"connect":
-        # rumoca takes a subscript that it cannot work out to mean the whole array.
-        subscripts = _arguments(words, at)[1]
-        if re.search(rb"[^-+*(),\w ]|\w \(|\b(if|end)\b", subscripts):
-            return "connect with a subscript other than whole numbers, names, +, - and *"
+        # rumoca takes a subscript that it cannot work out to mean the whole array, and even a
+        # parameter's name can be too much for it.
+        for word in _arguments(words, at)[1]:
+            if not (re.fullmatch(rb"\d+|[-+*(),]", word) or word in indices):
+                return "connect with a subscript other than whole numbers, loop indices, +, - and *"
     return None
 
 
-def _arguments(words: list[bytes], call: int) -> tuple[bytes, bytes]:
-    """The text between a call's parentheses: outside subscripts, and inside them."""
+def _arguments(words: list[bytes], call: int) -> tuple[bytes, list[bytes]]:
+    """The text between a call's parentheses: joined outside subscripts, and the words inside them."""
     outside, inside = [], []
     parentheses = brackets = 0
     for at in range(call + 2, len(words)):
@@ -109,9 +111,7 @@ def _arguments(words: list[bytes], call: int) -> tuple[bytes, bytes]:
         brackets -= word == b"]"
         if brackets:
             inside.append(word)
-        elif word == b"[":
-            inside.append(b",")
-        elif word != b"]":
+        elif word not in (b"[", b"]"):
             outside.append(word)
         brackets += word == b"["
-    return b"".join(outside), b" ".join(inside)
+    return b"".join(outside), inside

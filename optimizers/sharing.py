@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from optimizers.arrays import Floats, Indices
+from optimizers.arrays import Floats
 
 Sharing = Literal["benefit", "turns", "equal"]
 
@@ -69,7 +69,7 @@ class Coordinator:
         # What nobody asks for comes last, and is spread evenly, in case it is needed after all.
         beyond = np.where(is_wanted, 0, 1 + place - running[store])
         order = np.lexsort((place, ~is_on, -priority, beyond))
-        given = _filling(order, drawn_kW[store], self._cap_kW + self._unused_kW)
+        given = order[drawn_kW[store[order]].cumsum() <= self._cap_kW + self._unused_kW]
         self._expected_kW = float(drawn_kW[store[given]] @ is_wanted[given])
         # The spare half keeps a store from losing a compressor to a slight rise of its pressure.
         caps_kW: Floats = (np.bincount(store[given], minlength=len(bids)) + 0.5) * rated_kW
@@ -79,8 +79,3 @@ class Coordinator:
         """Take in each store's mean power over the period."""
         self._owed_kJ += (self._equal_kW - used_kW) * self._period_s
         self._unused_kW += _GAIN * (self._expected_kW - float(used_kW.sum()) - self._unused_kW)
-
-
-def _filling(order: Indices, sizes: Floats, total: float) -> Indices:
-    """The first of `order` whose sizes add up nearest to `total`."""
-    return order[: np.searchsorted(sizes[order].cumsum() - sizes[order] / 2, total)]

@@ -3,6 +3,7 @@
 A task only watches a process that it starts, so no FMU is ever loaded into a Dask worker.
 """
 
+import asyncio
 import logging
 import time
 import warnings
@@ -50,12 +51,23 @@ def _client(address: str) -> Any:
     try:
         if not address.strip():
             raise ValueError("the address is empty")
-        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        if (kind := asyncio.run(_kind_of_server(address))) != "Scheduler":
+            raise ValueError(f"that is a {kind}")
+        return distributed.Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    except Exception as error:  # noqa: BLE001 - a stranger's answer can fail to parse in any way.
+        cause = str(error) or f"nothing in {CONNECT_TIMEOUT_S:g} s"
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Give the address that "
+            f"No Dask scheduler answers at {address} ({cause}). Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786, or leave --scheduler out."
         ) from None
+
+
+async def _kind_of_server(address: str) -> object:
+    """A `Client` would wait for ever on a port that takes its call and then says nothing."""
+    dask: Any = distributed
+    security = dask.Security().get_connection_args("client")
+    async with dask.rpc(address, connection_args=security) as server:
+        return (await asyncio.wait_for(server.identity(), CONNECT_TIMEOUT_S))["type"]
 
 
 class Cluster:
@@ -118,11 +130,11 @@ class Cluster:
             for future in done:
                 with self._contact():
                     try:
-                        kpis = future.result(_POLL_S * 10)
+                        kpis = _outcome(future, 10 * _POLL_S)
                     except TimeoutError:  # It went down with its worker, and is being run again.
                         continue
-                    except distributed.KilledWorker:
-                        kpis = failed("Several Dask workers died while they had this run.")
+                    except (_LostError, RunError) as error:
+                        kpis = failed(str(error))
                 yield numbers.pop(future), kpis
             if not done:
                 time.sleep(_POLL_S / 2)
@@ -161,7 +173,19 @@ class Cluster:
 
 
 class _LostError(Exception):
-    """The worker that had a shard is gone, and the shard's state with it."""
+    """A worker is gone, and what it was doing with it."""
+
+
+def _outcome(future: Any, timeout_s: float) -> Any:
+    """Tells what went wrong on a worker from what goes wrong with the connection."""
+    try:
+        return future.result(timeout_s)
+    except distributed.KilledWorker:
+        raise _LostError("Several Dask workers died while they had this run.") from None
+    except Exception as error:
+        if future.status != "error":
+            raise
+        raise RunError(f"A Dask worker failed: {type(error).__name__}: {error}") from None
 
 
 @dataclass
@@ -183,7 +207,7 @@ class _Remote:
 
     def receive(self) -> Reply:
         for moves in count():
-            with suppress(_LostError, distributed.KilledWorker):
+            with suppress(_LostError):
                 if moves:
                     self._catch_up()
                 self.last = self._result()
@@ -226,7 +250,7 @@ class _Remote:
     def _result(self) -> Reply:
         while True:
             with suppress(TimeoutError):
-                outcome: Reply | Exception = self.pending.result(_POLL_S)
+                outcome: Reply | Exception = _outcome(self.pending, _POLL_S)
                 if isinstance(outcome, Exception):
                     raise outcome
                 return outcome
@@ -241,8 +265,8 @@ def _run(parcel: Parcel, contents: Contents) -> Kpis:
     try:
         # Dask clears its own folder of what a killed worker leaves there.
         return run_parcel(parcel, contents, _watch, distributed.get_worker().local_directory)
-    except (AbandonedError, OSError) as error:
-        return failed(f"The worker could not finish this run: {error!r}")
+    except AbandonedError:
+        return failed("Its sweep was stopped.")
 
 
 def _advance(index: int, order: Order, host: Host) -> Reply | Exception:

@@ -117,7 +117,11 @@ def _picture(
         panel.axvspan(start, end, color=EVENT, zorder=0)
         for name, columns in traces.items():
             minutes = edges_s[: len(columns[key]) + 1] / 60
-            panel.stairs(columns[key], minutes, baseline=None, color=_COLOURS[name], label=name)
+            # Until the event all runs are one, and show as the uncapped.
+            first = 0 if name == UNCAPPED else fleet.clock.event.start
+            if len(values := columns[key][first:]):
+                colour = _COLOURS[name]
+                panel.stairs(values, minutes[first:], baseline=None, color=colour, label=name)
         panel.set_ylabel(_PANELS[key], fontsize=9)
     levels = {}
     if limits:

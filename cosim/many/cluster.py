@@ -36,15 +36,14 @@ _MOST_MOVES = 3
 @contextmanager
 def connect(address: str, progress: Progress) -> Iterator["Cluster"]:
     # Dask would print a traceback beside each of our messages, and advise against sending an FMU.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)
+    level = logging.root.manager.disable
+    logging.disable()
     try:
         with warnings.catch_warnings(), _client(address) as client:
             warnings.filterwarnings("ignore", "Sending large graph")
             yield Cluster(client, address, progress)
     finally:
-        log.setLevel(level)
+        logging.disable(level)
 
 
 def _client(address: str) -> Any:
@@ -284,5 +283,5 @@ def _watch() -> None:
     """Dask cannot stop a task that its client has given up, so the task looks for itself."""
     worker = distributed.get_worker()
     task = worker.state.tasks.get(worker.get_current_task())
-    if task is None or task.state == "cancelled":
+    if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed"):
         raise AbandonedError

@@ -47,11 +47,11 @@ def table(fleet: "Fleet") -> Table:
 
     food_degC = limits.food_max_degC if limits else None
     add("Power in the event, kW", "event_power_kW", ".1f")
-    add("  against the cap", "mean_tracking_error", "+.1%", TRACKING_ALLOWED, ".0%")
-    add("  highest minute", "max_tracking_error", "+.1%", TRACKING_ALLOWED, ".0%")
-    add("  lowest minute", "min_tracking_error", "+.1%")
-    add("Energy shed, kWh", "shed_kWh", ".1f")
-    add("Rebound energy, kWh", "rebound_kWh", ".1f")
+    add("  against the cap", "mean_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
+    add("  highest minute", "max_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
+    add("  lowest minute", "min_tracking_error", "+z.1%")
+    add("Energy shed, kWh", "shed_kWh", "z.1f")
+    add("Rebound energy, kWh", "rebound_kWh", "z.1f")
     add("Highest minute after, kW", "rebound_peak_kW", ".1f")
     add("Mean air excess, K", "mean_air_excess_K", ".3f", AIR_EXCESS_ALLOWED_K)
     add("  in the event", "event_air_excess_K", ".3f")

@@ -11,7 +11,6 @@ import pytest
 
 CONTROLLER = """
 import json, os, pathlib, signal, time
-from optimizers import Action
 from optimizers.bilevel import Bilevel
 from optimizers.settings import BilevelSettings
 
@@ -25,7 +24,6 @@ class Trapped:
         settings = BilevelSettings(predictor="wall", sample_s=20, suction_bar=1.5)
         self.greedy = Bilevel(setup, settings, "greedy")
         self.trap = BOARD / f"trap-{{setup.limits.air_max_degC:g}}"
-        self.is_flooding = False
         with (BOARD / "starts").open("a") as log:
             log.write(json.dumps([setup.limits.air_max_degC, os.getpid(), __file__]) + "\\n")
 
@@ -38,12 +36,11 @@ class Trapped:
                 self.spring(**trap)
         except FileNotFoundError:
             pass
-        return Action([1] * 10, [0] * 10) if self.is_flooding else self.greedy.step(measured)
+        return self.greedy.step(measured)
 
     def spring(self, do, workers=(), files=(), **_):
         for file in files:
             os.remove(file)
-        self.is_flooding = do == "flood"
         if do == "crash":
             os.kill(os.getpid(), signal.SIGKILL)
         if do == "kill its worker" and os.getppid() in workers:

@@ -10,6 +10,7 @@ from cosim.direct import score
 from cosim.many.parcel import Packer
 from cosim.many.stores import make_stores
 from cosim.progress import Progress
+from tests.plant.specimen import CASES, COMPRESSORS, Specimens
 
 SHORT = ("--at", 40, "--for", 80, "--set", "duration_s=400", "--workers", 1, "--out", "out")
 RULES = ("benefit", "turns", "equal")
@@ -71,35 +72,26 @@ def test_a_fleet_follows_its_cap_and_rebounds(folder, rows):
     assert report.count("data:image/png") == 2
 
 
-@pytest.mark.parametrize(
-    ("trap", "words", "kept"),
-    [
-        ("crash", "controller crashed at 60 s", 3),
-        ("hang", "controller hung at 60 s", 3),
-        ("flood", "FMU failed at", None),
-    ],
-)
-def test_a_store_that_fails_stops_the_fleet_and_the_rows_are_kept(
-    cli, board, rows, scratch, trap, words, kept
+@pytest.mark.parametrize(("fault", "verb"), [("crash", "crashed"), ("hang", "hung")])
+def test_an_fmu_that_fails_stops_the_fleet_and_the_rows_are_kept(
+    cli, rows, scratch, tmp_path_factory, fault, verb
 ):
-    Path("a.toml").write_text('base = "detailed"')
-    Path("b.toml").write_text(
-        'base = "detailed"\nname = "<i>"\nlimits.air_max_degC = 6\nstore.manifold_m3 = 3\n'
-        "store.ambient_degC = 40\ncontroller.timeout_s = 2"
+    fmu = Specimens(tmp_path_factory.getbasetemp(), Path.cwd())(fault=fault, at_s=70)
+    Path("theirs.toml").write_text(
+        f'name = "<i>"\nfmu = {{ file = "{fmu.name}", timeout_s = 2 }}\n'
+        f"store = {{ cases = {CASES}, compressors = {COMPRESSORS} }}\ncontroller.sample_s = 20"
     )
-    board.trap(trap, at_s=60, air_max_degC=6)
-    status, _, err = cli("fleet", "a.toml", "b.toml", "--controller", board.file, *SHORT)
+    status, _, err = cli("fleet", "detailed", "theirs.toml", *SHORT)
     assert status == 1
-    assert f"Store 2 (<i>): its {words}" in err
+    assert f"Store 2 (<i>): its FMU {verb} at 70 s" in err
     assert "marked incomplete" in err
-    facts, written = json.loads(Path("out/fleet.json").read_text()), rows("out/fleet.csv")
+    facts = json.loads(Path("out/fleet.json").read_text())
     assert not facts["complete"]
-    assert f"stopped at {written[-1]['end_s']} s" in facts["error"]
-    assert kept in (None, len(written))
+    assert "stopped at 60 s" in facts["error"]
+    assert [row["end_s"] for row in rows("out/fleet.csv")] == ["20", "40", "60"]
     report = Path("out/report.html").read_text()
     assert "incomplete" in report
     assert "<i>" not in report
-    board.wait_for_processes_to_end()
     assert list(scratch.iterdir()) == []
 
 

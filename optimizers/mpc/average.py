@@ -29,8 +29,6 @@ class AverageCase:
         self.transition: Floats = step[:, :LOAD]
         self.warming_K_W: Floats = step[:, LOAD]
         self.cooling_K_W: Floats = step[:, LOAD + 1]
-        design = evaporators.design
-        self.swept_m3_s = design.compressor_m3_s * design.volumetric_efficiency
         # Food is left out: it is too slow to take part in the rack's cycle.
         self._quick_J_K = evaporators.heat_J_K * [0, 1, 1]
 
@@ -66,7 +64,7 @@ class AverageCase:
         temperatures = np.empty((len(counts), LOAD, counts.shape[1]))
         bars = np.empty_like(counts)
         x, bar = state[:LOAD, None], np.full(counts.shape[1], estimate.suction_bar)
-        for step, swept in enumerate(counts * self.swept_m3_s):
+        for step, swept in enumerate(counts * evaporators.swept_m3_s):
             drawn = swept * refrigerant.density_kg_m3(bar) - estimate.unknown_kg_s
             room = drawn + (held_bar - bar) * (kg_bar / _PRESSURE_S)
             wanted, possible = slopes @ x + offsets

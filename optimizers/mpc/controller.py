@@ -44,7 +44,7 @@ class Mpc:
         time_s, rack = measured.time_s, self._rack
         estimate = self._observer.update(measured, self._valves.on, rack.count)
         surprise_bar = measured.suction_bar - (self._expected_bar or measured.suction_bar)
-        aims = self._envelope.update(measured, estimate, surprise_bar)
+        aims = self._envelope.update(measured, estimate, surprise_bar, rack.count)
         self._forecast.record(measured)
         if (period := math.floor(time_s / STEP_S)) > self._period:
             self._period = period
@@ -68,6 +68,8 @@ class Mpc:
         return Action(self._valves.on, rack.on, Diagnostics(infeasible, self._fallback))
 
     def _replan(self, measured: Measurement, estimate: Estimate, aims: Aims) -> Course | None:
+        if not self._plan.steps:
+            return None
         middles_s = measured.time_s + STEP_S * (np.arange(self._plan.steps) + 0.5)
         prices = self._forecast.relative(measured, middles_s)
         caps_kW = self._limits.power_cap_kW.over(middles_s)

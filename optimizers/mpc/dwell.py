@@ -22,11 +22,13 @@ class Bank:
 
     def locked_s(self, time_s: float) -> Floats:
         """How much longer each unit must stay as it is."""
-        return np.maximum(self._free_s - time_s - _ROUNDING_S, 0.0)
+        locked: Floats = np.maximum(self._free_s - time_s - _ROUNDING_S, 0.0)
+        return locked
 
     def rest_s(self, time_s: float) -> Floats:
         """How long each unit would have to stay off, were it stopped now."""
-        return np.maximum(self._started_s + self._cycle_s - time_s, self.min_off_s)
+        rest: Floats = np.maximum(self._started_s + self._cycle_s - time_s, self.min_off_s)
+        return rest
 
     def switch(self, on: Flags, time_s: float) -> None:
         starting, stopping = on & ~self.on, self.on & ~on

@@ -29,6 +29,7 @@ class Evaporators(ABC):
 
     def __init__(self, design: Design) -> None:
         self.design = design
+        self.swept_m3_s = design.compressor_m3_s * design.volumetric_efficiency
 
     @property
     def leak_per_s(self) -> float:

@@ -81,7 +81,7 @@ class Plan:
         before = each[0] * evaporators.holding_W(estimate.cases, estimate.cases[AIR].mean()).mean()
 
         # The unknowns, for each step: compressors that serve the cases, switches, and air excess.
-        rows, limits = zip(
+        constraints: list[tuple[list[Floats | None], Floats]] = [
             ([-fall[AIR], None, -each], upper - free[AIR]),
             ([fall[AIR], None, None], free[AIR] - lower),
             (
@@ -90,8 +90,7 @@ class Plan:
             ),
             ([change, -each, None], before / one_W),
             ([-change, -each, None], -before / one_W),
-            strict=True,
-        )
+        ]
         step_kWh = design.compressor_kW(bar) * STEP_S / 3600
         kelvin_kWh = step_kWh * evaporators.heat_J_K.sum() / (one_W * STEP_S)
         excess = _EXCESS_WEIGHT * kelvin_kWh * max(float(np.abs(prices).max()), 1.0)
@@ -102,8 +101,8 @@ class Plan:
         highest = np.concatenate([np.maximum(most - others, 0.0), np.full(2 * steps, np.inf)])
         result = linprog(
             np.concatenate([energy, np.full(steps, settings.switch_kWh), np.full(steps, excess)]),
-            sparse.block_array(rows),
-            np.concatenate(limits),
+            sparse.block_array([blocks for blocks, _ in constraints]),
+            np.concatenate([limit for _, limit in constraints]),
             bounds=np.column_stack([np.zeros(3 * steps), highest]),
             method="highs-ds",
             options={"maxiter": settings.plan_iterations, "time_limit": settings.time_limit_s},

@@ -43,17 +43,17 @@ class Schedules:
         self._held_on = 1.0 * ((since_s > 0) & (since_s < bank.min_on_s))
         self._held_off = 1.0 * ((since_s > 0) & (since_s < bank.min_off_s))
 
-    def allowed(self, time_s: float, cycle: Cycle, most: int) -> tuple[Floats, Floats]:
+    def allowed(self, time_s: float, cycle: Cycle, most: Floats) -> tuple[Floats, Floats]:
         """Counts and numbers of switches, for the load that `cycle` describes.
 
-        `most` comes from the power cap, and goes before a minimum on time.
+        `most` is for each step. It comes from the power cap, and goes before a minimum on time.
         """
-        bank = self._bank
+        bank, highest, most = self._bank, int(most.max()), most[:, None]
         locked = bank.locked_s(time_s) > (self.ends_s - self.step_s)[:, None]
         fewest = np.minimum((locked & bank.on).sum(axis=1, keepdims=True), most)
         rested = len(bank.on) - (locked & ~bank.on).sum(axis=1, keepdims=True)
         duty = round(20 * cycle.duty) / 20
-        counts = _candidates(bank.count, cycle.low, duty, most, len(self.ends_s), self.stride)
+        counts = _candidates(bank.count, cycle.low, duty, highest, len(self.ends_s), self.stride)
         counts = np.minimum(np.maximum(counts, fewest), np.minimum(rested, most))
         change = counts - np.vstack([np.full(counts.shape[1], bank.count), counts[:-1]])
         starts, stops = np.maximum(change, 0.0), np.maximum(-change, 0.0)

@@ -25,7 +25,7 @@ _AIR_KW_K2, _COURSE_KW_K2, _PRESSURE_KW_BAR, _USUAL_KJ = 0.5, 0.15, 300.0, 65.0
 # Beyond this excess the charge on the air turns from square to fourth power.
 _STEEP_K = 0.3
 # The rack is planned to stay above the first pressure, and is stopped at the second.
-_LOWEST_BAR, _CUT_OUT_BAR = 0.5, 0.3
+_LOWEST_BAR, _CUT_OUT_BAR = 0.5, 0.35
 # The air follows its wall this much later, which lets the reserve be overdrawn for so long.
 _LAG_S = 50.0
 # Pulses leave the mean air this far above its lower limit, or this far under its target.
@@ -54,7 +54,7 @@ class Staging:
             planned = course.air_at(time_s + schedules.ends_s)
             target, need = min(float(planned[-1]), upper), course.count
         cycle = self._cycle(need, aims, switch_kJ)
-        counts, switches = schedules.allowed(time_s, cycle, aims.most)
+        counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
 
         kg_bar = design.manifold_kg_bar(working)
         held_bar, coldest = working, target - _RIPPLE_K
@@ -68,7 +68,7 @@ class Staging:
         # Vapour that has to be moved anyway is left out: what counts is the work beyond the least
         # for each kilogram, and the heat that colder cases let in.
         least_kJ_kg = _work_kJ_kg(working)
-        drawn_kg_s = counts * self._case.swept_m3_s * refrigerant.density_kg_m3(bars)
+        drawn_kg_s = counts * evaporators.swept_m3_s * refrigerant.density_kg_m3(bars)
         cost_kW = drawn_kg_s * (_work_kJ_kg(bars) - least_kJ_kg)
         cost_kW -= least_kJ_kg * kg_J * evaporators.leak_W_K * air
         dearer = max(switch_kJ / _USUAL_KJ, 1.0)
@@ -92,7 +92,7 @@ class Staging:
         cost_kJ = schedules.step_s * cost_kW.sum(axis=0) + switch_kJ * switches
         best = int((cost_kJ + cycle.cost_to_go_kJ(reserve_kg, counts[-1])).argmin())
 
-        if bars[schedules.stride - 1, best] < _CUT_OUT_BAR:
+        if min(estimate.suction_bar, bars[schedules.stride - 1, best]) < _CUT_OUT_BAR:
             return Stages(schedules.step_s, np.zeros(len(counts))), True
         infeasible = (
             over_K[:, best].max() > _HOPELESS_K

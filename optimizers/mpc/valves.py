@@ -13,6 +13,9 @@ from optimizers.observer import Estimate
 
 # The pressure is checked at this many instants, until so long after the shortest pulse ends.
 _INSTANTS, _DRYING_S = 6, 10.0
+# One sample starts no more vapour than this many times the rack's draw, plus this share of the
+# manifold's room. Otherwise the valves of a large store fall into step.
+_STARTS_BY_DRAW, _STARTS_BY_ROOM = 1.1, 0.25
 
 
 class Valves:
@@ -63,12 +66,18 @@ class Valves:
         gathered_kg = self._coming_kg - self._one_kg_s * sure.running_s(self._times_s)
         on = bank.on & ~self._free
         asking = np.flatnonzero(self._free & usable)
+        starts_kg = _STARTS_BY_DRAW * count * self._one_kg_s * sample_s
+        starts_kg += _STARTS_BY_ROOM * max(self._room_kg(aims.limit_bar), 0.0)
         for case in asking[np.argsort(-above_K[asking], kind="stable")]:
+            if starts_kg < 0 and not bank.on[case]:
+                continue
             after_kg = gathered_kg + self._added_kg[case]
             ceiling_bar = aims.limit_bar if above_K[case] > 0 else aims.working_bar
             if after_kg.max() > self._room_kg(ceiling_bar):
                 break  # A smaller pulse might still fit, but would take this case's turn.
             on[case], gathered_kg = True, after_kg
+            if not bank.on[case]:
+                starts_kg -= self._pulse_kg[case]
         bank.switch(on, self._time_s)
         late_kg = (count - stages.counts[0]) * self._one_kg_s * sample_s
         return estimate.suction_bar + float(gathered_kg[0] - late_kg) / self._kg_bar

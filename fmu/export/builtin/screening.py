@@ -100,7 +100,7 @@ def _refused_call(words: list[bytes], at: int, indices: set[bytes]) -> str | Non
 
 
 def _arguments(words: list[bytes], call: int) -> tuple[bytes, list[bytes]]:
-    """The text between a call's parentheses: joined outside subscripts, and the words inside them."""
+    """What is between a call's parentheses: the text outside subscripts, the words inside."""
     outside, inside = [], []
     parentheses = brackets = 0
     for at in range(call + 2, len(words)):

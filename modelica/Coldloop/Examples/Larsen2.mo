@@ -18,9 +18,14 @@ model Larsen2 "The public two-case benchmark: two hours of day, then two of nigh
     QLoad=if isDay then 3000 else 1800,
     mExtra=if isDay then 0.2 else 0);
 
-  Boolean isDay = time < 7200 "Whether the shop is open";
+  Boolean isDay(start=true, fixed=true) "Whether the shop is open";
   output Units.Temperature TWall[store.nCases] = store.TWall "Wall temperatures";
   output Units.Mass mRefrigerant[store.nCases] = store.mRefrigerant "Liquid in the evaporators";
+equation
+  // A sample and not a relation on time, so that the rack's sample at dusk already sees the night.
+  when sample(7200, 86400) then
+    isDay = false;
+  end when;
 
   annotation(
     experiment(StopTime=14400, Interval=10, Tolerance=1e-8),

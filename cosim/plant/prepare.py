@@ -14,8 +14,9 @@ from cosim.scenario.schema import FmuSource, Scenario
 from fmu import export
 
 _STEP_S = 1.0
-# OpenModelica's Co-Simulation takes one Euler step for each call, 0.02 K off at 1 s.
-_EULER_STEP_S = 0.1
+# OpenModelica's Co-Simulation takes one Euler step for each call. At 0.1 s, the walls of the
+# detailed plant are over 0.01 K off.
+_EULER_STEP_S = 0.04
 _VARIABLE_LISTS = ("modelVariables", "outputs", "derivatives", "initialUnknowns", "eventIndicators")
 
 

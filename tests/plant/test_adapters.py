@@ -119,7 +119,7 @@ def test_an_instance_still_logs_after_a_later_one_is_freed(specimen, blueprint, 
         ("me cs", "a test", "auto", False, 1),
         ("me cs", "a test", "model-exchange", True, 1),
         ("me cs", "OpenModelica Compiler", "auto", True, 1),
-        ("cs", "OpenModelica Compiler", "auto", False, 0.1),
+        ("cs", "OpenModelica Compiler", "auto", False, 0.04),
     ],
 )
 def test_the_choice_of_interface(specimen, blueprint, kinds, tool, asked, exchange, step_s):

@@ -94,7 +94,7 @@ class FmuSource(Section):
         "auto", description="The FMI interface to use"
     )
     step_s: Annotated[Number, Field(ge=1e-3, le=3600)] | None = Field(
-        None, description="Longest plant step; unset is 1 s, or 0.1 s for Euler stepping"
+        None, description="Longest plant step; unset is 1 s, or 0.04 s for Euler stepping"
     )
     timeout_s: Positive = Field(30.0, description="A longer plant step counts as a hang")
     parameters: dict[str, StrictBool | Number | list[Number]] = Field(

@@ -12,6 +12,7 @@ from optimizers.observer import as_measured
 from optimizers.sharing import Bid, Coordinator
 
 KW = 7.0
+BIDDER = Bidder(Design(10, 10, 10.0), Limits())
 
 
 def bid(benefits, running=0, is_short=True, cases=10):
@@ -82,7 +83,7 @@ def test_power_that_is_given_and_not_used_goes_to_others():
 def test_each_further_compressor_is_worth_less_and_more_to_a_warmer_store(air_degC, warmer_K):
     def benefits(degC):
         estimate = as_measured(Measurement(0.0, np.full(10, degC), None, 1.6))
-        return np.array(Bidder(Design(10, 10, 10.0), Limits()).bid(estimate, 0.0, 1).benefits_K2s)
+        return np.array(BIDDER.bid(estimate, 0.0, 1).benefits_K2s)
 
     cool, warm = benefits(air_degC), benefits(air_degC + warmer_K)
     assert (cool >= 0).all()

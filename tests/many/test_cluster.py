@@ -57,6 +57,13 @@ class Cluster:
             return "--scheduler", client.scheduler.address
 
 
+@pytest.fixture(autouse=True)
+def _no_plots(monkeypatch):
+    """The client draws them, so the local tests cover them."""
+    for module in ("sweep_report", "fleet_report"):
+        monkeypatch.setattr(f"cosim.many.{module}.render", lambda _: "")
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     started = Cluster(tmp_path_factory.mktemp("cluster"))

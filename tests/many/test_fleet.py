@@ -78,7 +78,7 @@ def test_an_fmu_that_fails_stops_the_fleet_and_the_rows_are_kept(
 ):
     fmu = Specimens(tmp_path_factory.getbasetemp(), Path.cwd())(fault=fault, at_s=70)
     Path("theirs.toml").write_text(
-        f'name = "<i>"\nfmu = {{ file = "{fmu.name}", timeout_s = 2 }}\n'
+        f'name = "<i>"\nfmu = {{ file = "{fmu.name}", timeout_s = 1.5 }}\n'
         f"store = {{ cases = {CASES}, compressors = {COMPRESSORS} }}\ncontroller.sample_s = 20"
     )
     status, _, err = cli("fleet", "detailed", "theirs.toml", *SHORT)

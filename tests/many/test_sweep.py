@@ -21,26 +21,25 @@ def test_a_failing_run_is_a_row_and_the_others_equal_the_serial_ones(cli, board,
     status, out, err = cli(
         *SHORT,
         *("--set", "sensors.noise_K=0.2", "--vary", f"name={NAME}", "--workers", 2),
-        *("--controller", board.file, "--controller", "linear", "--seeds", 2),
+        *("--controller", board.file, "--seeds", 3),
     )
     assert status == 1
-    assert "1 of 4 runs failed" in err
+    assert "1 of 3 runs failed" in err
     table = rows("out/sweep.csv")
     (failed,) = [row for row in table if row["complete"] == "false"]
     assert "controller crashed at 40 s" in failed["error"]
     assert failed["mean_power_kW"] == ""
     assert "failed!" in out
 
-    assert [(row["controller"], row["seed"]) for row in table[2:]] == [
-        ("linear", "0"),
-        ("linear", "1"),
-    ]
-    assert table[2]["mean_air_degC"] != table[3]["mean_air_degC"]
-    for entry in map(json.loads, Path("out/runs.jsonl").read_text().splitlines()):
-        if entry["run"] > 2:
-            keys = {"duration_s": 200, "sensors.noise_K": 0.2, "seed": entry["run"] - 3}
-            serial = score(load_scenario("detailed", keys), "linear")
-            assert all(entry["kpis"][k] == v for k, v in serial.items() if not k.endswith("_ms"))
+    assert [row["seed"] for row in table] == ["0", "1", "2"]
+    assert len({row["mean_air_degC"] for row in table}) == 3
+    journal = map(json.loads, Path("out/runs.jsonl").read_text().splitlines())
+    finished = {entry["run"]: entry["kpis"] for entry in journal if entry["kpis"]["complete"]}
+    assert len(finished) == 2
+    for run, kpis in finished.items():
+        keys = {"duration_s": 200, "sensors.noise_K": 0.2, "seed": run - 1}
+        serial = score(load_scenario("detailed", keys), "greedy")
+        assert all(kpis[key] == value for key, value in serial.items() if not key.endswith("_ms"))
 
     assert {row["name"] for row in table} == {f"'{NAME}"}
     report = Path("out/report.html").read_text()

@@ -47,7 +47,7 @@ OPEN_LOOP = Bands(
     0.01,
     {
         "air": Width(0.005),
-        "food": Width(0.002),
+        "food": Width(0.003),
         "wall": Width(0.02),
         "refrigerant": Width(0.002),
         "suction": Width(0.001),

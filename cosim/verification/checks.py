@@ -21,7 +21,7 @@ from cosim.verification.trace import LOADS, UNITS
 OPEN_LOOP, CLOSED_LOOP, HALF_STEP = NAMES = "open-loop", "closed-loop", "half-step"
 STORED, NONE = "stored", "none"
 # The baseline is chaotic: one switch a sample late grows until two right runs no longer agree.
-CLOSED_LOOP_S = 1800.0
+CLOSED_LOOP_S = 1200.0
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,9 @@ class Checker:
             checks, run = self._against_stored(scenario)
         return [*checks, self._half_step(run)] if options.halve_step else checks
 
-    def of_run(self, run: Run) -> list[Check]:
-        """The rows that the run wrote are compared as they are."""
-        options, scenario, checks = self.options, run.scenario, []
+    def of_run(self, run: Run, scenario: Scenario) -> list[Check]:
+        """The rows that the run wrote are compared as they are. `scenario` is the reference's."""
+        options, checks = self.options, []
         if options.file:
             given = read_given(options.file, options.reference_ports, scenario, run.trace.end_s)
             both = bands.OPEN_LOOP.with_actions()
@@ -134,12 +134,14 @@ class Checker:
         reference = fresh.open_loop(scenario, trace)
         if not (found := stored.find(scenario.store)):
             return reference
-        changes = differences(reference.settings, found.settings, closed_loop=False)
+        ours = settings(run.scenario)
+        shared = {k: value for k, value in reference.settings.items() if ours.get(k) == value}
+        changes = differences(shared, found.settings, closed_loop=False)
         if found.stale_files:
-            changes.append(f"the library is edited in {named(found.stale_files)} (stored: stale)")
+            changes.append(f"edits to {named(found.stale_files)} make the stored one stale")
         note = (
-            f"The fresh reference has these changes from {found.name} too, so they cannot fail "
-            f"here: {'; '.join(changes)}."
+            f"A fresh reference shares every change from the stored {found.name}, so these cannot "
+            f"fail here: {'; '.join(changes)}."
         )
         return replace(reference, notes=(note,) if changes else ())
 

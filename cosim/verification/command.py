@@ -38,7 +38,7 @@ def verify(
 
     checker = Checker(options, Runner(folder, force, Progress(progress)))
     if run_folder:
-        checks = checker.of_run(finished_run(run_folder, scenario))
+        checks = checker.of_run(finished_run(run_folder, options.until_s), scenario)
     else:
         checks = checker.of_scenario(scenario)
     verification = Verification(str(run_folder or scenario.name), checks)

@@ -25,6 +25,11 @@ print(getErrorString());
 """
 
 
+def tool() -> str:
+    """Some builds of omc report a bare version number."""
+    return f"OpenModelica {omc.version().removeprefix('OpenModelica').strip()}"
+
+
 def open_loop(scenario: Scenario, run: Trace) -> Reference:
     """The scenario's store under the actions of `run`, with a row at each of its instants."""
     instants = run.instants
@@ -55,7 +60,7 @@ def _simulate(scenario: Scenario, model: wrapper.Wrapper, intervals: int) -> Ref
         Path(scratch, wrapper.TABLE_FILE).write_text(model.table)
         try:
             printed = omc.run_script(script, Path(scratch), model.sources)
-            version = omc.version()
+            version = tool()
         except ExportError as error:
             raise InputError(f"{error}\nMend that, or use --reference stored.") from None
         if "The simulation finished successfully" not in printed or not file.is_file():

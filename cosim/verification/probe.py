@@ -6,14 +6,13 @@ from optimizers import Action, Measurement, Setup
 
 _OPEN_S, _CLOSED_S = (40.0, 400.0), (60.0, 700.0)
 _FIRST_STAGE_BAR, _LAST_STAGE_BAR = 1.2, 2.2
-_ROTATION_S = 120.0
 
 
 class Probe:
     """Switches each valve at random, so that every conductance carries a changing heat flow.
 
-    The rack follows the pressure, which keeps it where the refrigerant's fits hold. The lead
-    compressor rotates, so that each input is used.
+    The rack follows the pressure, which keeps it where the refrigerant's fits hold. The
+    compressors take turns, so that each input is used.
     """
 
     sample_s = 20.0
@@ -23,6 +22,7 @@ class Probe:
         self._random = np.random.default_rng(0)
         self._valves = np.arange(cases) % 3 != 0  # The first step inverts them all.
         self._due_s = np.zeros(cases)
+        self._running = self._lead = 0
         shares = (np.arange(compressors) + 0.5) / compressors
         self._stages_bar = _FIRST_STAGE_BAR + shares * (_LAST_STAGE_BAR - _FIRST_STAGE_BAR)
 
@@ -31,5 +31,7 @@ class Probe:
         self._valves = self._valves ^ due
         shortest, longest = np.where(self._valves[due, None], _OPEN_S, _CLOSED_S).T
         self._due_s[due] = measured.time_s + self._random.uniform(shortest, longest)
-        lead = int(measured.time_s // _ROTATION_S)
-        return Action(self._valves, np.roll(measured.suction_bar > self._stages_bar, lead))
+        stages = measured.suction_bar > self._stages_bar
+        self._lead += int(stages.sum() != self._running)
+        self._running = int(stages.sum())
+        return Action(self._valves, np.roll(stages, self._lead))

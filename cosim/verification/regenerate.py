@@ -15,7 +15,7 @@ from cosim.verification import fresh, stored
 from cosim.verification.checks import CLOSED_LOOP, OPEN_LOOP, baseline_scenario
 from cosim.verification.runs import PROBE, Runner
 from cosim.verification.trace import ACTIONS, Trace
-from fmu.export import ExportError, library_hash, omc
+from fmu.export import ExportError, library_hash
 
 # larsen-2 runs into its night, so that the loads change.
 _OPEN_LOOP_S = {"paper": 3600, "detailed": 3600, "larsen-2": 9000}
@@ -25,7 +25,7 @@ _ROW_S = 30
 def regenerate(folder: Path) -> None:
     """Nothing is replaced until every simulation has ended well."""
     manifest: dict[str, Any] = {
-        "tool": omc.version(),
+        "tool": fresh.tool(),
         "solver": fresh.SOLVER,
         "library_hash": library_hash(),
         "sources": stored.source_hashes(),

@@ -8,6 +8,7 @@ from cosim import folder as files
 from cosim.controllers import ControllerLike
 from cosim.errors import InputError, RunError
 from cosim.progress import Progress
+from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import Scenario
 from cosim.session import Session
 from cosim.verification.naming import TRAJECTORY, read_trace
@@ -34,7 +35,8 @@ class Run:
         trace = read_trace(file, self.scenario.store, TRAJECTORY).trace
         if trace.end_s < end_s - 1e-4:
             raise InputError(
-                f"{file} ends at {trace.end_s:g} s, short of duration_s, {end_s:g} s. Run it again."
+                f"{file} ends at {trace.end_s:g} s, short of duration_s, {end_s:g} s. "
+                "Run it that long."
             )
         return trace.until(end_s)
 
@@ -59,7 +61,8 @@ class Runner:
         return Run(folder, session.job.scenario, session.job.blueprint.step_s, error)
 
 
-def finished_run(folder: Path, scenario: Scenario) -> Run:
+def finished_run(folder: Path, until_s: float | None) -> Run:
+    scenario = load_scenario(folder / files.SCENARIO, {"duration_s": until_s} if until_s else {})
     kpis = files.read_json(folder / files.KPIS, ["complete", "plant_step_s"])
     if not kpis["complete"]:
         raise InputError(f"The run in {folder} did not finish. Run it again.")

@@ -13,7 +13,12 @@ model Larsen2 "The public two-case benchmark: two hours of day, then two of nigh
       TFood_start={275.15, 275.15},
       mRefrigerant_start={0, 1}),
     thermostats(each TMin=275.15),
-    rackController(kP=7.5e-6, kI=1.5e-7, deadBand=0.2e5),
+    rackController(
+      kP=7.5e-6,
+      kI=1.5e-7,
+      deadBand=0.2e5,
+      integrateEachSample=false,
+      deadBandOnGain=false),
     pSet=if isDay then 1.5e5 else 1.7e5,
     QLoad=if isDay then 3000 else 1800,
     mExtra=if isDay then 0.2 else 0);

@@ -17,7 +17,8 @@ partial model PartialBaseline "A store under thermostats and a rack controller"
     kP=1e-8,
     kI=1.25e-7,
     deadBand=0.3e5,
-    samplePeriod=60,
+    samplePeriod=1,
+    stagePeriod=60,
     pSet=pSet) "For the compressors"
     annotation(Placement(transformation(extent={{-80,0},{-60,20}})));
 

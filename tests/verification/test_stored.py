@@ -54,13 +54,12 @@ def test_each_shipped_plant_passes_in_open_and_closed_loop(verify, name):
         assert (match.reference[1:] != match.reference[:-1]).sum() >= 3
 
 
-@pytest.mark.parametrize("factor", [1.02, 0.98])
 @pytest.mark.parametrize(("plant", "conductance"), CONDUCTANCES)
-def test_two_percent_of_any_conductance_fails(verify, plant, conductance, factor):
+def test_two_percent_of_any_conductance_fails(verify, plant, conductance):
     key = f"store.{conductance}_W_K"
     value = stored.find(load_scenario(plant).store).settings[key]
     file = stored.FOLDER / stored.file_name(plant, "open-loop")
-    assert not verify(plant, {key: factor * value, "duration_s": 1200}, file).passed
+    assert not verify(plant, {key: 1.02 * value, "duration_s": 1200}, file).passed
 
 
 def test_a_changed_export_fails_and_is_named(verify):

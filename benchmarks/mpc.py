@@ -3,7 +3,6 @@
 import argparse
 import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,9 +20,10 @@ from optimizers import Action, Measurement, refrigerant
 Kpis = dict[str, Any]
 OTHERS = ("pi", "pi-tuned", "linear", "greedy", "exact")
 SWITCH_KWH = (0.0, 0.002, 0.004, 0.01, 0.018, 0.022, 0.03, 0.06)
+PRICES = SHARED / "prices" / "ercot_hourly_rt_2023-07-02_04.csv"
 JULY = {
     "duration_s": 72 * 3600,
-    "prices.file": SHARED / "prices" / "ercot_hourly_rt_2023-07-02_04.csv",
+    "prices.file": PRICES,
     "prices.zone": "LZ_AEN",
     "prices.timezone": "America/Chicago",
     "prices.unit": "USD/MWh",
@@ -39,17 +39,15 @@ INSIDE = "air 5.5 °C and 0.05 K, food 0 to 5 °C, pressure 1 %"
 
 
 class Watched:
-    """`mpc`, with a log of what it saw and did. If `blind`, it is not told the prices."""
+    """`mpc`, with a log of what it saw and did."""
 
-    def __init__(self, scenario: Scenario, blind: bool = False) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self._mpc, self.sample_s = create("mpc", scenario)
-        self._blind = blind
         self.seen: list[Measurement] = []
         self.valves: list[Any] = []
 
     def step(self, measured: Measurement) -> Action:
-        told = replace(measured, price_per_kWh=None, price_forecast=None)
-        action = self._mpc.step(told if self._blind else measured)
+        action = self._mpc.step(measured)
         self.seen.append(measured)
         self.valves.append(action.valves)
         return action
@@ -127,8 +125,8 @@ def larsen(plots: bool) -> list[Row]:
 
 
 def july(plots: bool) -> list[Row]:
-    if not SHARED.joinpath("prices").is_dir():
-        print(f"The July part is skipped: there is no {JULY['prices.file']}.\n")
+    if not PRICES.is_file():
+        print(f"The July part is skipped: there is no {PRICES}.\n")
         return []
     scenario = _scenario("detailed", JULY)
     watched = Watched(scenario)
@@ -137,7 +135,6 @@ def july(plots: bool) -> list[Row]:
     scores = {
         "`pi`": pi,
         "`pi-tuned`": tuned,
-        "`mpc`, told no prices": score(scenario, Watched(scenario, blind=True)),
         "`mpc`, `plan_s = 0`": no_plan,
         "`mpc`, `past`": score(_scenario("detailed", JULY | {"prices.forecast": "past"}), "mpc"),
         "`mpc`, `day-ahead`": ours,

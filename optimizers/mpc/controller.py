@@ -22,7 +22,7 @@ class Mpc:
 
     def __init__(self, setup: Setup, settings: MpcSettings, shared: BilevelSettings) -> None:
         design, self.sample_s = setup.design, settings.sample_s
-        self._limits, self._switch_kJ = setup.limits, 3600 * settings.switch_kWh
+        self._limits = setup.limits
         self._evaporators = Walled(design) if shared.predictor == "wall" else Direct(design)
         self._valves = Bank(
             design.cases, settings.valve_min_on_s, settings.valve_min_off_s, settings.valve_cycle_s
@@ -34,7 +34,7 @@ class Mpc:
         self._envelope = Envelope(setup, self._evaporators, self.sample_s, shared)
         self._forecast = Forecast()
         self._plan = Plan(self._evaporators, settings)
-        self._staging = Staging(self._evaporators, self._rack, self.sample_s)
+        self._staging = Staging(self._evaporators, self._rack, settings)
         self._expected_bar: float | None = None
         self._period = -1
         self._course: Course | None = None
@@ -54,8 +54,7 @@ class Mpc:
                 # With no plan the other layers still keep every limit, but do not cool ahead.
                 self._course, self._fallback = None, True
 
-        switch_kJ = self._switch_kJ / self._forecast.dearness(measured)
-        stages, infeasible = self._staging.choose(time_s, estimate, aims, switch_kJ, self._course)
+        stages, infeasible = self._staging.choose(time_s, estimate, aims, self._course)
         valves = Valves(self._evaporators, self._valves, self.sample_s, time_s, estimate)
         count = int(stages.counts[0])
         if count < rack.count and valves.overflows(stages, aims.limit_bar):

@@ -7,8 +7,6 @@ from optimizers.controller import Measurement
 
 _DAY_S, _SLOT_S = 86400.0, 300.0
 _SLOTS = round(_DAY_S / _SLOT_S)
-# Wear is never weighed more than this many times higher or lower than at the usual price.
-_WIDEST_RATIO = 10.0
 
 
 class Forecast:
@@ -27,14 +25,8 @@ class Forecast:
             self._past[slot % _SLOTS] = measured.price_per_kWh
             self._usual = float(np.nanmean(np.abs(self._past)))
 
-    def dearness(self, measured: Measurement) -> float:
-        """The price now over the mean size of the last day's prices, kept positive."""
-        if measured.price_per_kWh is None or not self._usual:
-            return 1.0
-        return min(max(measured.price_per_kWh / self._usual, 1 / _WIDEST_RATIO), _WIDEST_RATIO)
-
     def relative(self, measured: Measurement, times_s: Floats) -> Floats:
-        """Expected prices over the usual one. With no prices, energy itself is the cost."""
+        """Expected prices over the mean size of the last day's. With none, energy is the cost."""
         if measured.price_per_kWh is None:
             return np.ones_like(times_s)
         if measured.price_forecast is not None:

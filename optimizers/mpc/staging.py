@@ -15,6 +15,7 @@ from optimizers.mpc.envelope import Aims
 from optimizers.mpc.evaporators import Evaporators
 from optimizers.mpc.plan import Course
 from optimizers.mpc.schedules import Schedules, Stages
+from optimizers.mpc.settings import MpcSettings
 from optimizers.observer import Estimate
 
 Pressure = TypeVar("Pressure", float, Floats)
@@ -35,13 +36,14 @@ _HOPELESS_K, _HOPELESS_BAR = 0.5, 0.05
 
 
 class Staging:
-    def __init__(self, evaporators: Evaporators, bank: Bank, sample_s: float) -> None:
+    def __init__(self, evaporators: Evaporators, bank: Bank, settings: MpcSettings) -> None:
         self._design, self._evaporators = evaporators.design, evaporators
-        self._schedules = Schedules(bank, sample_s)
+        self._schedules = Schedules(bank, settings.sample_s)
+        self._switch_kJ = 3600 * settings.switch_kWh
         self._case = AverageCase(evaporators, self._schedules.step_s)
 
     def choose(
-        self, time_s: float, estimate: Estimate, aims: Aims, switch_kJ: float, course: Course | None
+        self, time_s: float, estimate: Estimate, aims: Aims, course: Course | None
     ) -> tuple[Stages, bool]:
         """The best schedule, and whether even that passes a limit."""
         design, evaporators, schedules = self._design, self._evaporators, self._schedules
@@ -53,7 +55,7 @@ class Staging:
         if course:
             planned = course.air_at(time_s + schedules.ends_s)
             target, need = min(float(planned[-1]), upper), course.count
-        cycle = self._cycle(need, aims, switch_kJ)
+        cycle = self._cycle(need, aims)
         counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
 
         kg_bar = design.manifold_kg_bar(working)
@@ -71,16 +73,11 @@ class Staging:
         drawn_kg_s = counts * evaporators.swept_m3_s * refrigerant.density_kg_m3(bars)
         cost_kW = drawn_kg_s * (_work_kJ_kg(bars) - least_kJ_kg)
         cost_kW -= least_kJ_kg * kg_J * evaporators.leak_W_K * air
-        dearer = max(switch_kJ / _USUAL_KJ, 1.0)
+        dearer = max(self._switch_kJ / _USUAL_KJ, 1.0)
         over_K = np.maximum(air - upper, 0.0)
         outside_bar = np.maximum(np.maximum(bars - working, _LOWEST_BAR - bars), 0.0)
-        cost_kW += (
-            math.sqrt(dearer)
-            * design.cases
-            * _AIR_KW_K2
-            * over_K**2
-            * (1 + (over_K / _STEEP_K) ** 2)
-        )
+        air_kW_K2 = math.sqrt(dearer) * design.cases * _AIR_KW_K2
+        cost_kW += air_kW_K2 * over_K**2 * (1 + (over_K / _STEEP_K) ** 2)
         cost_kW += dearer * _PRESSURE_KW_BAR * outside_bar
         if course:
             cost_kW += design.cases * _COURSE_KW_K2 * np.maximum(air - planned[:, None], 0.0) ** 2
@@ -89,7 +86,7 @@ class Staging:
         in_cases_kg += evaporators.stores_cold * _LAG_S * cycle.duty * cycle.compressor_kg_s
         share = min(least_kJ_kg * evaporators.leak_per_s / cycle.holding_kW_kg, 1.0)
         reserve_kg = (held_bar - bars[-1]) * kg_bar + share * in_cases_kg
-        cost_kJ = schedules.step_s * cost_kW.sum(axis=0) + switch_kJ * switches
+        cost_kJ = schedules.step_s * cost_kW.sum(axis=0) + self._switch_kJ * switches
         best = int((cost_kJ + cycle.cost_to_go_kJ(reserve_kg, counts[-1])).argmin())
 
         if min(estimate.suction_bar, bars[schedules.stride - 1, best]) < _CUT_OUT_BAR:
@@ -100,7 +97,7 @@ class Staging:
         )
         return Stages(schedules.step_s, counts[:, best]), bool(infeasible)
 
-    def _cycle(self, need: float, aims: Aims, switch_kJ: float) -> Cycle:
+    def _cycle(self, need: float, aims: Aims) -> Cycle:
         """The cycle for a load of `need` compressors, with the reserve priced as pressure."""
         design, bar = self._design, aims.working_bar
         low = min(max(math.floor(need), 0), max(aims.most - 1, 0))
@@ -109,7 +106,7 @@ class Staging:
         one_kg_s = design.compressor_kg_s(bar)
         dearer_kJ_kg_bar = (_work_kJ_kg(bar - 0.1) - _work_kJ_kg(bar)) / 0.1
         holding_kW_kg = (low + duty) * one_kg_s * dearer_kJ_kg_bar / design.manifold_kg_bar(bar)
-        return Cycle(low, duty, one_kg_s, holding_kW_kg, switch_kJ)
+        return Cycle(low, duty, one_kg_s, holding_kW_kg, self._switch_kJ)
 
 
 def _work_kJ_kg(bar: Pressure) -> Pressure:

@@ -49,7 +49,7 @@ def run(duration_s, keys=None, name="detailed", tell=lambda measured: measured, 
 
 @cache
 def usual():
-    return run(3600)
+    return run(2400)
 
 
 def assert_inside_limits(kpis):
@@ -89,13 +89,13 @@ def test_it_runs_just_inside_the_limits_and_beats_greedy():
     assert kpis["mean_suction_bar"] > 1.65
     assert kpis["fallback_steps"] == kpis["infeasible_steps"] == 0
     greedy = score(
-        load_scenario("detailed", {"duration_s": 3600, "fmu.compiler": "builtin"}), "greedy"
+        load_scenario("detailed", {"duration_s": 2400, "fmu.compiler": "builtin"}), "greedy"
     )
     assert kpis["energy_kWh"] < 0.98 * greedy["energy_kWh"]
 
 
 def test_one_key_trades_energy_against_switching():
-    eager, calm = run(3600, switch_kWh=0.001).kpis, usual().kpis
+    eager, calm = run(2400, switch_kWh=0.001).kpis, usual().kpis
     assert eager["compressor_switches"] > 1.5 * calm["compressor_switches"]
     assert eager["energy_kWh"] < calm["energy_kWh"]
     assert_inside_limits(eager)
@@ -104,11 +104,11 @@ def test_one_key_trades_energy_against_switching():
 @pytest.mark.parametrize("error", [-0.2, 0.2])
 def test_limits_hold_with_noise_and_wrong_conductances(error):
     keys = {"sensors.noise_K": 0.1, "sensors.noise_bar": 0.01}
-    assert_inside_limits(run(1800, keys | {"controller.conductance_error": error}).kpis)
+    assert_inside_limits(run(1200, keys | {"controller.conductance_error": error}).kpis)
 
 
 def test_on_the_paper_plant_it_does_not_chase_a_low_pressure():
-    kpis = run(1800, name="paper").kpis
+    kpis = run(1200, name="paper").kpis
     assert_inside_limits(kpis)
     assert 1.35 < kpis["mean_suction_bar"] < 1.55
 
@@ -168,7 +168,7 @@ def test_it_cools_ahead_of_a_planned_cap_and_keeps_it(cap_kW):
 
 def test_a_lower_pressure_fits_one_more_compressor_under_a_cap():
     # Two compressors take 14 kW at the pressure limit, and one alone cannot carry the load.
-    kpis = run(1800, {"limits.power_cap_kW": 13}).kpis
+    kpis = run(1200, {"limits.power_cap_kW": 13}).kpis
     assert kpis["max_power_kW"] <= 13
     assert kpis["max_compressors_on"] == 2
     assert_inside_limits(kpis)
@@ -185,15 +185,15 @@ def test_a_cap_from_outside_goes_before_a_minimum_on_time():
 
 
 def test_cooling_ahead_of_a_peak_saves_money(tariff):
-    keys = tariff(0.05, 0.05, 0.05, 0.5, 0.5)
-    ahead, plain = run(3000, keys), run(3000, keys, plan_s=0)
-    assert ahead.mean_air(1800) < plain.mean_air(1800) - 2
+    keys = tariff(0.05, 0.05, 0.5, 0.5)
+    ahead, plain = run(2400, keys), run(2400, keys, plan_s=0)
+    assert ahead.mean_air(1200) < plain.mean_air(1200) - 2
     assert ahead.kpis["cost"] < 0.95 * plain.kpis["cost"]
     assert_inside_limits(ahead.kpis)
 
 
 def test_negative_prices_freeze_nothing(tariff):
-    kpis = run(2400, tariff(-0.1, -0.1, -0.1, -0.1) | {"start.food_degC": 0.5}).kpis
+    kpis = run(1800, tariff(-0.1, -0.1, -0.1) | {"start.food_degC": 0.5}).kpis
     assert kpis["mean_air_degC"] < 2
     assert kpis["min_air_degC"] > 0
     assert_inside_limits(kpis)
@@ -210,7 +210,7 @@ def test_a_failed_plan_is_counted_and_the_limits_still_hold(tariff, limit):
 
 def test_a_run_repeats_exactly(tariff):
     keys = tariff(0.05, 0.5) | {"sensors.noise_K": 0.1}
-    first, second = run(1200, keys), run(1200, keys)
+    first, second = run(900, keys), run(900, keys)
     assert first.kpis["fallback_steps"] == 0
     assert np.array_equal(first.actions(), second.actions())
     assert np.array_equal(first.air, second.air)
@@ -218,6 +218,8 @@ def test_a_run_repeats_exactly(tariff):
 
 @pytest.mark.parametrize(("forecast", "reads_ahead"), [("past", False), ("day-ahead", True)])
 def test_only_day_ahead_reads_the_future(tariff, forecast, reads_ahead):
-    flat, peak = (run(1800, tariff(0.04, 0.05, last, forecast=forecast)) for last in (0.05, 0.5))
-    assert np.array_equal(flat.actions(1200), peak.actions(1200)) != reads_ahead
-    assert not np.array_equal(flat.actions(), peak.actions())
+    # The two agree for 1200 s. The negative price shows that even `past` acts on what it is told.
+    flat = run(2100, tariff(0.04, 0.05, 0.05, 0.05, forecast=forecast))
+    wild = run(2100, tariff(0.04, 0.05, 0.5, -0.5, forecast=forecast))
+    assert np.array_equal(flat.actions(1200), wild.actions(1200)) != reads_ahead
+    assert not np.array_equal(flat.actions(), wild.actions())

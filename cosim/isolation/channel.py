@@ -1,5 +1,6 @@
 """Pickled messages over a pair of pipes, between a run and its worker process."""
 
+import os
 import pickle
 import queue
 import threading
@@ -43,3 +44,11 @@ class Channel:
                     break
                 self._inbox.put(body)
         self._inbox.put(None)
+
+
+def to_parent() -> Channel:
+    """A child's end. The pipes move aside, so that whatever is printed goes to standard error."""
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return channel

@@ -18,14 +18,18 @@ from cosim.isolation.relay import Relay
 # The worker sees the modules that this process sees, in the same order.
 _LAUNCH = (
     "import pathlib, sys; sys.path[:] = sys.argv[2:]; "
-    "from cosim.isolation.worker import serve; serve(pathlib.Path(sys.argv[1]))"
+    "from {module} import serve; serve(pathlib.Path(sys.argv[1]))"
 )
 
 
 class Process:
-    """Both children have sessions of their own, so that Ctrl-C reaches the supervisor alone."""
+    """Calls `serve(scratch)` of a module. It ends on `end`, or when this object is dropped.
 
-    def __init__(self) -> None:
+    Both children have sessions of their own, so that Ctrl-C reaches the supervisor alone.
+    """
+
+    def __init__(self, module: str) -> None:
+        launch = _LAUNCH.format(module=module)
         with ExitStack() as undo:
             self.scratch = Path(tempfile.mkdtemp(prefix="coldloop-"))
             remove = undo.callback(partial(shutil.rmtree, self.scratch, ignore_errors=True))
@@ -42,7 +46,7 @@ class Process:
             environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self.scratch)}
             # -u unbuffers C's streams too, so that an FMU's last words are not lost in a crash.
             self._popen = worker = subprocess.Popen(
-                [sys.executable, "-Pu", "-c", _LAUNCH, str(self.scratch), *map(str, sys.path)],
+                [sys.executable, "-Pu", "-c", launch, str(self.scratch), *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,

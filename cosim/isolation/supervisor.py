@@ -8,9 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from cosim.errors import InputError, RunError
+from cosim.isolation import worker
 from cosim.isolation.channel import ClosedError
 from cosim.isolation.process import Process
-from cosim.isolation.worker import TAPE_FILE
 from cosim.job import Job
 from cosim.tape import Activity, Tape
 
@@ -24,11 +24,11 @@ class Worker:
     """A new process for each run, so that no FMU meets what an earlier one left in memory."""
 
     def __init__(self) -> None:
-        self._process = process = Process()
+        self._process = process = Process(worker.__name__)
         self.scratch, self.close, self._channel = process.scratch, process.end, process.channel
 
     def start(self, job: Job) -> None:
-        self.tape = Tape(job.layout, self.scratch / TAPE_FILE)
+        self.tape = Tape(job.layout, self.scratch / worker.TAPE_FILE)
         self._patience = {
             Activity.STARTING: (_STARTING_TIMEOUT_S, ""),
             Activity.PLANT: (job.scenario.fmu.timeout_s, "fmu.timeout_s"),

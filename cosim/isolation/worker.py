@@ -13,7 +13,7 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from cosim.isolation.channel import Channel, ClosedError
+from cosim.isolation.channel import Channel, ClosedError, to_parent
 
 TAPE_FILE = "tape"
 
@@ -29,10 +29,7 @@ class Outside:
 
 
 def serve(scratch: Path) -> None:
-    # The pipes move aside, so that what an FMU or a controller prints goes to standard error.
-    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    channel = to_parent()
     try:
         _run(channel, scratch)
     except BaseException as error:  # noqa: BLE001 - whatever it is, the supervisor must hear of it.

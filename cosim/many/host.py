@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cosim.errors import InputError, RunError
-from cosim.isolation.channel import Channel, ClosedError
+from cosim.isolation.channel import ClosedError, to_parent
+from cosim.isolation.process import Process
 from cosim.many.parcel import Contents, Parcel
-from cosim.many.process import Process
 from cosim.many.shard import Beacon, Order, Reply, Shard
 from cosim.tape import Activity
 
@@ -95,15 +95,12 @@ class Host:
         return RunError(f"{self._store()}: its {part} {verb} at {time_s:.10g} s: {cause}")
 
 
-def serve(scratch: str) -> None:
+def serve(scratch: Path) -> None:
     """The shard's side: answer each order, until this process is killed."""
-    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
-    # Whatever an FMU or a controller prints must not get into the pipe.
-    os.dup2(2, 1)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    channel = to_parent()
     try:
         parcels, contents, period_s = channel.receive()
-        shard = Shard(parcels, contents, period_s, Path(scratch))
+        shard = Shard(parcels, contents, period_s, scratch)
         while True:
             channel.send(shard.advance(channel.receive()))
     except Exception as error:  # noqa: BLE001 - the supervisor words it for the user.

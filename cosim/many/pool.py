@@ -51,7 +51,7 @@ def open_pool(workers: int | None, scheduler: str | None, progress: Progress) ->
         from cosim.many.cluster import connect
     except ImportError as error:
         raise InputError(
-            f"--scheduler needs Dask ({error}). Install it with `pip install 'coldloop[dask]'`, "
+            f"--scheduler needs Dask ({error}). Install it with `pip install distributed`, "
             "or leave --scheduler out to use local processes."
         ) from None
     with connect(scheduler, progress) as cluster:

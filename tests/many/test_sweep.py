@@ -140,7 +140,7 @@ def test_without_dask_a_scheduler_says_what_to_install(cli, monkeypatch):
     monkeypatch.delitem(sys.modules, "cosim.many.cluster", raising=False)
     status, _, err = cli(*SHORT, "--seeds", 2, "--scheduler", "tcp://127.0.0.1:0")
     assert status == 2
-    assert "coldloop[dask]" in err
+    assert "pip install distributed" in err
 
 
 _VALUES = st.recursive(

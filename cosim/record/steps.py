@@ -61,7 +61,7 @@ class Decoder:
     def __init__(self, layout: tape.Layout, outputs: Bundle, prices: Schedule | None) -> None:
         self._layout, self._outputs, self._prices = layout, outputs, prices
         self._actions: Flags | None = None
-        self._energy_kWh = 0.0
+        self._energy_kWh, self._prompt = 0.0, False
         self._low, self._high = np.empty((2, len(outputs.places)))
         for key, span in outputs.spans.items():
             self._low[span], self._high[span], _ = _PLAUSIBLE[key]
@@ -96,8 +96,12 @@ class Decoder:
         read = starts[:, tape.POWER_AFTER] * outputs.scale[place] + outputs.offset[place]
         power = np.where(decided, read, before)
         # An FMU that shows a new input only after a step still has the old power here.
-        acted = (switches[1] > 0) | (time_s[:-1] == 0)
-        power = np.where((acted & (power == before)) | ~np.isfinite(power), after, power)
+        # One that has ever answered at once does not lag: its swap of equal compressors is real.
+        unread = ~np.isfinite(power)
+        prompt = self._prompt | np.logical_or.accumulate((power != before) & ~unread)
+        self._prompt = bool(prompt[-1])
+        acted = (time_s[:-1] == 0) | (switches[1] > 0)
+        power = np.where((acted & ~prompt) | unread, after, power)
         if "energy" in states:
             used = states["energy"][1:, 0] - states["energy"][0, 0]
         else:

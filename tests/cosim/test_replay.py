@@ -61,3 +61,14 @@ def test_a_faulty_actions_file_is_explained(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(cosim.InputError, match=re.escape(message)):
         read_actions(tmp_path / "a.csv", 1, 1)
+
+
+def test_swapping_two_compressors_leaves_the_power_of_that_row(tmp_path):
+    keys = {"store.cases": 1, "store.compressors": 2, "store.compressor_m3_s": 0.002}
+    header = "time_s,valve_1,compressor_1,compressor_2\n0,1,1,0\n"
+    power = []
+    for name, later in (("kept", "1,1,0"), ("swapped", "1,0,1")):
+        (file := tmp_path / f"{name}.csv").write_text(f"{header}60,{later}\n90,{later}\n")
+        result = cosim.replay("paper", file, overrides=keys, out=tmp_path / name)
+        power.append(result.trajectory["power_kW"].tolist())
+    assert power[0] == power[1]

@@ -156,7 +156,8 @@ class PaperCases(CaseModel):
     def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
         d = self.design
         removed = d.air_evaporator_W_K * (state[AIR] - refrigerant.evaporation_degC(bar) * valves)
-        return self._food_and_air(state, removed), valves * (d.refrigerant_kg / d.flow_s)
+        flow_kg_s = np.where(valves, d.refrigerant_kg / d.flow_s, 0.0)
+        return self._food_and_air(state, removed), flow_kg_s
 
 
 class WallCases(CaseModel):

@@ -41,7 +41,7 @@ class Design:
 
     @cached_property
     def food_J_K(self) -> Floats:
-        return np.broadcast_to(self.food_kg, self.cases) * self.food_J_kgK
+        return np.full(self.cases, self.food_kg, dtype=np.float64) * self.food_J_kgK
 
     @property
     def air_J_K(self) -> float:

@@ -3,8 +3,6 @@
 import heapq
 import math
 
-import numpy as np
-
 from optimizers.problem import Draft, Problem, Selection
 
 
@@ -17,7 +15,8 @@ def greedy(
     leader's needs refreshing to find the paper's arg max. A valve that gains nothing stays closed.
     """
     draft = Draft(problem, threshold, max_open)
-    queue = [] if draft.done else _first_gains(problem)
+    gains = [] if draft.done else draft.gains().tolist()
+    queue = sorted((-gain, choice) for choice, gain in enumerate(gains) if gain > 0)
     while queue and not draft.done:
         _, choice = heapq.heappop(queue)
         if not draft.has_room(choice) or (gain := draft.gain(choice)) <= 0:
@@ -29,14 +28,3 @@ def greedy(
     # A cap on each of several periods is a matroid, where greedy is sure of one half only.
     matroid = problem.response.periods > 1 and max_open is not None
     return draft.selection(bound=0.5 if matroid else 1 - 1 / math.e)
-
-
-def _first_gains(problem: Problem) -> list[tuple[float, int]]:
-    """The gain of each valve alone, negated, as a heap."""
-    response = problem.response
-    owners = np.repeat(np.arange(response.choices), np.diff(response.starts))
-    before = np.maximum(problem.free_excess, 0.0)[response.rows]
-    after = np.maximum(before - problem.gains[owners, None] * response.drops, 0.0)
-    fall = np.einsum("et,et->e", before - after, before + after)
-    gains = response.step_s * np.bincount(owners, fall, response.choices)
-    return sorted((-gain, choice) for choice, gain in enumerate(gains.tolist()) if gain > 0)

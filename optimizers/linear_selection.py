@@ -47,7 +47,6 @@ def _differentiate(response: Response) -> Callable[[Floats], Floats]:
     # CasADi stores by columns, so `drops` is a (time point) × (reached output) matrix as it lies,
     # and the graph needs no more than the two index lists that say whose entry is whose.
     entries, points = response.drops.shape
-    owners = np.repeat(np.arange(response.choices), np.diff(response.starts))
 
     def incidence(rows: int, row_of_entry: list[int]) -> object:
         return casadi.DM.ones(
@@ -57,7 +56,7 @@ def _differentiate(response: Response) -> Callable[[Floats], Floats]:
     drops = casadi.MX.sym("drops", points, entries)
     free = casadi.MX.sym("free", points, response.outputs)
     alpha = casadi.MX.sym("alpha", 1, response.choices)
-    opened = casadi.repmat(alpha @ incidence(response.choices, owners.tolist()), points, 1)
+    opened = casadi.repmat(alpha @ incidence(response.choices, response.owners.tolist()), points, 1)
     cooled = (drops * opened) @ casadi.transpose(
         incidence(response.outputs, response.rows.tolist())
     )

@@ -90,11 +90,12 @@ class Predictor:
         """
         push = _pruned(self._hold @ cooling, cutoff_K)
         full_push = self._hold @ cooling.sum(axis=1)
+        transition = _pruned(self._transition.copy(), cutoff_K / 100)
         drop, full = push, full_push
         pulses, error_K = [], 0.0
         for point in range(self._points):
             if point:
-                drop, full = self._transition @ drop, self._transition @ full
+                drop, full = transition @ drop, self._transition @ full
                 if point < open_points:
                     drop, full = drop + push, full + full_push
                 drop = _pruned(drop, cutoff_K)

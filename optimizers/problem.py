@@ -34,6 +34,11 @@ class Response:
         return len(self.starts) - 1
 
     @cached_property
+    def owners(self) -> Indices:
+        """The choice to which each row of `drops` belongs."""
+        return np.repeat(np.arange(self.choices), np.diff(self.starts))
+
+    @cached_property
     def matrix(self) -> sparse.csc_array:
         """The same drops, with a row for each (output, time point) and a column for each choice."""
         points = self.drops.shape[1]
@@ -108,12 +113,14 @@ class Draft:
         response = problem.response
         self._problem, self._threshold = problem, threshold
         self._starts: list[int] = response.starts.tolist()
-        self._gains: list[float] = problem.gains.tolist()
+        self._drops = problem.gains[response.owners, None] * response.drops
         self._valves = response.choices // response.periods
         self._room = [math.inf if max_open is None else max_open] * response.periods
-        self._excess = problem.free_excess.copy()
+        # Valves only cool, so what is below its limit stays there and can count as zero.
+        self._above = np.maximum(problem.free_excess, 0.0)
+        self._trial: tuple[int, float, Indices, Floats] | None = None
         self._open = np.zeros(response.choices, dtype=bool)
-        self._violation = response.step_s * squared_excess(self._excess)
+        self._violation = response.step_s * squared_excess(self._above)
 
     @property
     def done(self) -> bool:
@@ -126,24 +133,36 @@ class Draft:
 
     def gain(self, choice: int) -> float:
         """How much J would fall if this valve opened as well."""
-        return self._try(choice)[0]
+        return self._try(choice)[1]
+
+    def gains(self) -> Floats:
+        """`gain` for every choice at once."""
+        response = self._problem.response
+        before = self._above[response.rows]
+        fall = np.minimum(before, self._drops)
+        by_row = np.einsum("et,et->e", fall, 2 * before - fall)
+        by_choice = np.bincount(response.owners, by_row, response.choices)
+        return np.asarray(response.step_s * by_choice, dtype=np.float64)
 
     def open(self, choice: int) -> None:
-        gain, rows, after = self._try(choice)
-        self._excess[rows] = after
+        _, gain, rows, after = self._try(choice)
+        self._above[rows], self._trial = after, None
         self._violation -= gain
         self._open[choice] = True
         self._room[choice // self._valves] -= 1
 
     def selection(self, bound: float) -> Selection:
-        violation = self._problem.response.step_s * squared_excess(self._excess)
+        violation = self._problem.response.step_s * squared_excess(self._above)
         plan = self._open.reshape(-1, self._valves)
         return Selection(plan, violation, meets(violation, self._threshold), bound)
 
-    def _try(self, choice: int) -> tuple[float, Indices, Floats]:
-        response = self._problem.response
-        span = slice(self._starts[choice], self._starts[choice + 1])
-        rows = response.rows[span]
-        before = self._excess.take(rows, axis=0)
-        after = before - self._gains[choice] * response.drops[span]
-        return response.step_s * (squared_excess(before) - squared_excess(after)), rows, after
+    def _try(self, choice: int) -> tuple[int, float, Indices, Floats]:
+        if self._trial is None or self._trial[0] != choice:
+            response = self._problem.response
+            span = slice(self._starts[choice], self._starts[choice + 1])
+            rows = response.rows[span]
+            before = self._above.take(rows, axis=0)
+            after = np.maximum(before - self._drops[span], 0.0)
+            fall = float(np.vdot(before, before)) - float(np.vdot(after, after))
+            self._trial = choice, response.step_s * fall, rows, after
+        return self._trial

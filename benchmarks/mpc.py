@@ -3,7 +3,7 @@
 import argparse
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from benchmarks.measuring import SHARED
 from benchmarks.mpc_stores import STORES, seeded_store
 from benchmarks.table import Row, markdown, show
 from cosim import load_scenario
-from cosim.controllers import create
 from cosim.direct import score
 from cosim.scenario.schema import Scenario
-from optimizers import Action, Measurement, refrigerant
+from optimizers import Action, Measurement, Setup, refrigerant
+from optimizers.mpc.controller import Mpc
 
 Kpis = dict[str, Any]
 OTHERS = ("pi", "pi-tuned", "linear", "greedy", "exact")
@@ -42,9 +42,14 @@ class Watched:
     """`mpc`, with a log of what it saw and did."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._mpc, self.sample_s = create("mpc", scenario)
+        self._keys, self.sample_s = scenario.controller, scenario.controller.mpc.sample_s
         self.seen: list[Measurement] = []
         self.valves: list[Any] = []
+
+    def start(self, setup: Setup) -> Self:
+        """The run calls this, with the data sheet that it has completed from the FMU."""
+        self._mpc = Mpc(setup, self._keys.mpc, self._keys)
+        return self
 
     def step(self, measured: Measurement) -> Action:
         action = self._mpc.step(measured)
@@ -66,7 +71,7 @@ def detailed(plots: bool) -> list[Row]:
     scenario = _scenario("detailed")
     others = {name: score(scenario, name) for name in OTHERS}
     watched, began = Watched(scenario), time.perf_counter()
-    ours = score(scenario, watched)
+    ours = score(scenario, watched.start)
     seconds, usual = time.perf_counter() - began, scenario.controller.mpc.switch_kWh
     curve = {
         kWh: ours if kWh == usual else score(_scenario("detailed", switch_kWh=kWh), "mpc")
@@ -130,7 +135,7 @@ def july(plots: bool) -> list[Row]:
         return []
     scenario = _scenario("detailed", JULY)
     watched = Watched(scenario)
-    pi, tuned, ours = (score(scenario, which) for which in ("pi", "pi-tuned", watched))
+    pi, tuned, ours = (score(scenario, which) for which in ("pi", "pi-tuned", watched.start))
     no_plan = score(_scenario("detailed", JULY, plan_s=0), "mpc")
     scores = {
         "`pi`": pi,

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from cosim import load_scenario
-from cosim.controllers import create
 from cosim.direct import score
+from optimizers.mpc.controller import Mpc
 
 
 class Run(NamedTuple):
@@ -32,19 +32,19 @@ def run(duration_s, keys=None, name="detailed", tell=lambda measured: measured, 
         name,
         {"duration_s": duration_s, "fmu.compiler": "builtin", "controller.mpc": mpc} | (keys or {}),
     )
-    controller, pace_s = create("mpc", scenario)
     log = []
 
-    class Logged:
-        sample_s = pace_s
+    class Logged(Mpc):
+        def __init__(self, setup):
+            super().__init__(setup, scenario.controller.mpc, scenario.controller)
 
         def step(self, measured):
-            action = controller.step(tell(measured))
+            action = super().step(tell(measured))
             seen = measured.time_s, measured.air_degC, measured.power_kW
             log.append((*seen, action.valves, action.compressors))
             return action
 
-    return Run(score(scenario, Logged()), *map(np.array, zip(*log, strict=True)))
+    return Run(score(scenario, Logged), *map(np.array, zip(*log, strict=True)))
 
 
 @cache
@@ -214,6 +214,10 @@ def test_a_run_repeats_exactly(tariff):
     assert first.kpis["fallback_steps"] == 0
     assert np.array_equal(first.actions(), second.actions())
     assert np.array_equal(first.air, second.air)
+    by_name = score(
+        load_scenario("detailed", keys | {"duration_s": 900, "fmu.compiler": "builtin"}), "mpc"
+    )
+    assert by_name["cost"] == first.kpis["cost"]
 
 
 @pytest.mark.parametrize(("forecast", "reads_ahead"), [("past", False), ("day-ahead", True)])

@@ -1,4 +1,4 @@
-"""A run in this very process, for work that already has a process of its own to lose."""
+"""A run inside this process, which spares tests and benchmarks the start of a worker."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

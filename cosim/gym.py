@@ -53,6 +53,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         # An FMU need not have food temperatures, and only a started one tells.
         has_food = self._start(loaded.seed).food_degC is not None
         self.close()
+        bounds: dict[str, tuple[float, float, int]]
         bounds = {"time_s": (0, loaded.duration_s, 1), "air_degC": (-200, 250, cases)}
         bounds |= {"food_degC": (-200, 250, cases)} if has_food else {}
         bounds |= {"suction_bar": (-2, 202, 1), "power_kW": (-1e7, 1e7, 1)}
@@ -63,7 +64,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
             key: spaces.Box(low, high, (size,), np.float64)
             for key, (low, high, size) in bounds.items()
         }
-        self.observation_space = spaces.Dict(dict(self._boxes))
+        self.observation_space = spaces.Dict(dict(self._boxes))  # type: ignore[assignment]
         self.action_space = spaces.MultiBinary(cases + loaded.store.rack_size)
 
     def reset(

@@ -20,7 +20,7 @@ def bare(cache, tmp_path, monkeypatch):
 
 def test_a_missing_c_compiler_says_what_to_install(bare, monkeypatch):
     monkeypatch.setitem(sys.modules, "ziglang", None)
-    with pytest.raises(ExportError, match=r"needs a C compiler.*apt install.*coldloop\[cc\]"):
+    with pytest.raises(ExportError, match=r"needs a C compiler.*apt install.*ziglang"):
         build(SMALL)
 
 

@@ -15,8 +15,8 @@ from fmu.export.errors import ExportError
 
 _INSTALL = (
     "Install one (Debian, Ubuntu: `sudo apt install build-essential`; Fedora: `sudo dnf install "
-    "gcc`; macOS: `xcode-select --install`), or run `pip install 'coldloop[cc]'`, which brings "
-    "its own."
+    "gcc`; macOS: `xcode-select --install`), or coldloop's extra `cc` (`pip install ziglang`), "
+    "which brings its own."
 )
 # No fused multiply-add, so that results do not depend on the processor.
 _FLAGS = ["-std=c99", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-g0"]

@@ -113,4 +113,4 @@ def test_help_and_version_load_nothing_heavy(cli):
     script = "import sys, cosim.cli; cosim.cli.main(['run', '--help']); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "--controller" in loaded
-    assert not {"numpy", "pydantic", "fmpy", "matplotlib"} & set(loaded)
+    assert not {"numpy", "casadi", "fmpy", "matplotlib"} & set(loaded)

@@ -1,0 +1,123 @@
+"""The master against plain FMPy on one replay, and the cost of whole commands."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import fmpy
+import numpy as np
+
+import cosim
+from benchmarks.measuring import COLDLOOP, command_cost, fastest
+from benchmarks.table import Row, show
+from cosim.plant.prepare import build_fmu
+from cosim.progress import Progress
+from cosim.recording import Recording, read_actions
+from cosim.session import Session
+
+DAY_S = 86400
+INPUTS = [f"{name}[{i}]" for name in ("valve", "compressor") for i in range(1, 11)]
+
+
+def bare_loop(fmu: Path, recording: Recording, folder: Path) -> None:
+    """The master's calls and nothing else: no check, no score and no file."""
+    description = fmpy.read_model_description(fmpy.extract(fmu, folder), validate=False)
+    references = {v.name: v.valueReference for v in description.modelVariables}
+    inputs = [references[name] for name in INPUTS]
+    outputs = [v.valueReference for v in description.modelVariables if v.causality == "output"]
+    plant = fmpy.instantiate_fmu(str(folder), description)
+    plant.setupExperiment()
+    plant.enterInitializationMode()
+    plant.exitInitializationMode()
+    times = recording.times_s.astype(int).tolist()
+    actions = np.hstack([recording.valves, recording.compressors]).astype(float).tolist()
+    for start, end, action in zip(times, times[1:], actions, strict=False):
+        plant.setReal(inputs, action)
+        plant.getReal(outputs)
+        for time_s in range(start, end):
+            plant.doStep(time_s, 1.0)
+            plant.getReal(outputs)
+    plant.terminate()
+    plant.freeInstance()
+
+
+def simulate_fmu(fmu: Path, recording: Recording) -> None:
+    # FMPy holds an input only between two rows that repeat its value.
+    actions = np.hstack([recording.valves, recording.compressors])[:-1].repeat(2, axis=0)
+    table = np.column_stack([recording.times_s.repeat(2)[1:-1], actions])
+    signals = np.rec.fromarrays(list(table.T), dtype=[(name, float) for name in ["time", *INPUTS]])
+    fmpy.simulate_fmu(
+        fmu, validate=False, stop_time=recording.times_s[-1], output_interval=1.0, input=signals
+    )
+
+
+def against_fmpy(scratch: Path) -> list[Row]:
+    keys = {"duration_s": 3 * DAY_S, "fmu.compiler": "builtin"}
+    scenario = cosim.load_scenario("paper", keys)
+    fmu = build_fmu(scenario).path
+    source = cosim.run(scenario, "greedy", out=scratch / "source")
+    recording = read_actions(source.folder / "trajectory.csv", 10, 10)
+
+    def master() -> None:
+        Session(scenario, recording, None, scratch / "replay", True, Progress()).advance()
+
+    ours, bare, theirs = fastest(
+        master,
+        lambda: bare_loop(fmu, recording, scratch / "bare"),
+        lambda: simulate_fmu(fmu, recording),
+        repeats=3,
+    )
+    work = "The master, with its worker's start, scores and rows, against"
+    return [
+        Row(
+            f"{work} a bare FMPy loop",
+            f"{ours / bare:.2f} times the time ({ours:.1f} s, {bare:.1f} s)",
+            "1.3 times",
+            ours <= 1.3 * bare,
+        ),
+        Row(
+            "The same against `fmpy.simulate_fmu`",
+            f"{theirs / ours:.1f} times faster ({theirs:.1f} s)",
+            "faster",
+            ours < theirs,
+        ),
+    ]
+
+
+def long_run(scratch: Path) -> Row:
+    short, long = (
+        command_cost(*COLDLOOP, "run", "--set", f"duration_s={days * DAY_S}", "--out", out)
+        for days, out in ((3, scratch / "3"), (30, scratch / "30"))
+    )
+    report_mb = (scratch / "30/report.html").stat().st_size / 1e6
+    return Row(
+        "`coldloop run` for 30 days against 3",
+        f"{long.seconds / short.seconds:.1f} times the time ({long.seconds:.0f} s); "
+        f"{long.megabytes:.0f} MB against {short.megabytes:.0f} MB; report {report_mb:.2f} MB",
+        "11 times; flat memory; 5 MB",
+        long.seconds <= 11 * short.seconds and long.megabytes < 1.1 * short.megabytes
+        and report_mb < 5,
+    )  # fmt: skip
+
+
+def commands(scratch: Path) -> list[Row]:
+    compare = command_cost(*COLDLOOP, "compare", "--out", scratch / "compare")
+    help_s = min(command_cost(*COLDLOOP, "--help").seconds for _ in range(3))
+    return [
+        Row(
+            "`make cosim` with a built FMU",
+            f"{compare.seconds:.0f} s, {compare.megabytes:.0f} MB",
+            "60 s, 500 MB",
+            compare.seconds < 60 and compare.megabytes < 500,
+        ),
+        Row("`coldloop --help`", f"{help_s:.2f} s", "0.5 s", help_s < 0.5),
+    ]
+
+
+def measure() -> list[Row]:
+    with TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        return [*against_fmpy(scratch), long_run(scratch), *commands(scratch)]
+
+
+if __name__ == "__main__":
+    show(measure())

@@ -1,0 +1,117 @@
+"""The closed-loop tables of docs/results.md."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from benchmarks.measuring import SHARED
+from benchmarks.table import Row, markdown, show
+from cosim import load_scenario
+from cosim.direct import score
+
+Kpis = dict[str, Any]
+PAPERS = ("linear", "greedy", "exact")
+JULY = SHARED / "prices" / "ercot_hourly_rt_2023-07-02_04.csv"
+LIMITS = {
+    "Warmest food, °C": "{max_food_degC:.2f}",
+    "Mean air excess, K": "{mean_air_excess_K:.3f}",
+    "Time above pressure limit": "{suction_excess_fraction:.1%}",
+}
+POWER = {"Mean kW": "{mean_power_kW:.2f}", "Saved": "{saved:.1%}"}
+SWITCHES = {"Switches": "{compressor_switches}", "Most on": "{max_compressors_on}"}
+
+
+def runs(
+    name: str, controllers: Iterable[str], keys: Mapping[str, object] | None = None, note: str = ""
+) -> dict[str, Kpis]:
+    scenario = load_scenario(name, {"fmu.compiler": "builtin", **(keys or {})})
+    return {f"`{controller}`{note}": score(scenario, controller) for controller in controllers}
+
+
+def table(title: str, scores: Mapping[str, Kpis], columns: Mapping[str, str]) -> None:
+    """`saved` is the energy saved against the first row."""
+    first = next(iter(scores.values()))
+    for kpis in scores.values():
+        kpis["saved"] = 1 - kpis["energy_kWh"] / first["energy_kWh"]
+    rows = [[name, *(form.format(**k) for form in columns.values())] for name, k in scores.items()]
+    print(f"### {title}\n\n{markdown(['Controller', *columns], rows)}\n", flush=True)
+
+
+def paper() -> Row:
+    banded = runs("paper", PAPERS, note=", banded")
+    scores = runs("paper", ["pi", "pi-tuned"]) | banded
+    scores |= runs("paper", PAPERS, {"controller.rack": "literal"}, ", literal")
+    table("paper", scores, POWER | SWITCHES | LIMITS)
+    audit = {
+        "Proven bound, least": "{min_bound:.2f}",
+        "Proven bound, mean": "{mean_bound:.2f}",
+        "True ratio, least": "{min_true_ratio:.4f}",
+        "True ratio, mean": "{mean_true_ratio:.4f}",
+        "Extra valves a step": "{mean_extra_valves:.2f}",
+    }
+    table("paper, audited", runs("paper", PAPERS[:2], {"controller.audit": True}), audit)
+    saved = min(kpis["saved"] for kpis in banded.values())
+    switches, food = (
+        max(kpis[key] for kpis in banded.values())
+        for key in ("compressor_switches", "max_food_degC")
+    )
+    return Row(
+        "`paper`, banded: the worst of `linear`, `greedy` and `exact`",
+        f"{saved:.1%} saved, {switches} switches, food {food:.2f} °C",
+        "7.5 %, 92 switches, 5 °C",
+        saved >= 0.075 and switches <= 92 and food <= 5,
+    )
+
+
+def physical_plants() -> None:
+    scores = runs("detailed", ["pi", "pi-tuned", *PAPERS])
+    for error in (0.2, -0.2):
+        keys = {"sensors.noise_K": 0.1, "controller.conductance_error": error}
+        scores |= runs("detailed", ["greedy"], keys, f", 0.1 K noise, conductances {error:+.0%}")
+    as_printed = {"controller.predictor": "paper", "controller.sample_s": 60, "sensors.food": True}
+    as_printed |= {"controller.observer": False, "controller.suction_bar": 1.4}
+    scores |= runs("detailed", ["greedy"], as_printed, " as the paper prints it")
+    table("detailed", scores, POWER | SWITCHES | {"Mean air, °C": "{mean_air_degC:.2f}"} | LIMITS)
+
+    larsen = runs("larsen-2", ["pi", "pi-tuned", "greedy"])
+    periods = {f"{n}, {p}": k["periods"][p] for p in ("day", "night") for n, k in larsen.items()}
+    gammas = {"γ_con": "{gamma_con:.3f}", "γ_switch, 1/s": "{gamma_switch:.5f}"}
+    table("larsen-2", periods, gammas | {"γ_pow, kW": "{gamma_pow_kW:.2f}"} | LIMITS)
+
+
+def demand_response(title: str, keys: Mapping[str, object]) -> dict[str, Kpis]:
+    """The saving in cost is split at the mean price that `pi` paid."""
+    scores = runs("demand-response", ["pi", "pi-tuned", *PAPERS], keys)
+    no_rule = {**keys, "controller.high_price_valve_share": 1}
+    scores |= runs("demand-response", ["greedy"], no_rule, " without the price rule")
+    base = scores["`pi`"]
+    for kpis in scores.values():
+        kpis["cheaper"] = 1 - kpis["cost"] / base["cost"]
+        kpis["shifted"] = kpis["energy_kWh"] / base["energy_kWh"] - kpis["cost"] / base["cost"]
+    columns = {
+        "Cost, USD": "{cost:.2f}",
+        "Cheaper": "{cheaper:.1%}",
+        "From less energy": "{saved:.1%}",
+        "From shifted energy": "{shifted:.1%}",
+        "Warmest air, °C": "{max_air_degC:.2f}",
+    }
+    table(title, scores, columns | LIMITS)
+    return scores
+
+
+def measure() -> list[Row]:
+    rows = [paper()]
+    physical_plants()
+    demand_response("demand-response, synthetic day", {})
+    if not JULY.exists():
+        print(f"Skipped the real July day: {JULY.name} is not in ../shared/prices.\n")
+        return rows
+    keys = {"file": JULY, "zone": "LZ_AEN", "timezone": "America/Chicago", "unit": "USD/MWh"}
+    july = {"prices": keys | {"start": "2023-07-03T10:00"}}
+    kpis = demand_response("demand-response, 3 July 2023", july)["`greedy`"]
+    cheaper, food = kpis["cheaper"], kpis["max_food_degC"]
+    measured, met = f"{cheaper:.1%} cheaper, food {food:.2f} °C", cheaper >= 0.143 and food < 5.5
+    return [*rows, Row("`greedy` on 3 July 2023", measured, "14.3 %, 5.5 °C", met)]
+
+
+if __name__ == "__main__":
+    show(measure())

@@ -31,7 +31,7 @@ def read_actions(path: Path, cases: int, compressors: int) -> Recording:
     """Read the time, valve and compressor columns of a file in the form of trajectory.csv."""
     from cosim.files.numbers import read_numbers  # The process that steps the FMU never reads one.
 
-    table = read_numbers(path, "actions file", lambda name: bool(_COLUMN.fullmatch(name)))
+    table = read_numbers(path, "actions", lambda name: bool(_COLUMN.fullmatch(name)))
     columns = {name.lower(): values for name, values in table.items()}
     if "time_s" not in columns:
         raise InputError(f"{path} has no time_s column. Give a file in the form of trajectory.csv.")

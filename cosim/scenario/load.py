@@ -74,7 +74,12 @@ def _layers(source: str | PathLike[str]) -> list[Tables]:
             f"There is no scenario file or shipped scenario called {str(source)!r}. "
             + suggest(str(source), shipped_names())
         )
-    data = {"name": path.stem, **_read(path)}
+    if not (given := _read(path)):
+        raise InputError(
+            f"The scenario file {path} sets nothing. Check that it was saved, or write a new one "
+            "with `coldloop init`."
+        )
+    data = {"name": path.stem, **given}
     base = data.pop("base", None)
     if base is None:
         return [data]

@@ -45,7 +45,12 @@ def test_the_default_layout_is_two_rows_of_five_repeated():
 def test_defaults_follow_the_plant(written):
     assert load_scenario(written('[store]\nplant = "detailed"')).controller.predictor == "wall"
     assert load_scenario("paper", {"store.plant": "detailed"}).controller.predictor == "wall"
-    assert load_scenario(written("")).controller.predictor == "paper"
+    assert load_scenario(written("seed = 1")).controller.predictor == "paper"
+
+
+def test_an_empty_file_is_not_taken_for_the_default_scenario(written):
+    with pytest.raises(InputError, match="sets nothing"):
+        load_scenario(written("# my store\n"))
 
 
 def test_paths_are_relative_to_the_file_that_names_them(written, tmp_path):

@@ -1,5 +1,8 @@
 """The master against plain FMPy on one replay, and the cost of whole commands."""
 
+import contextlib
+import io
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,6 +18,7 @@ from cosim.recording import Recording, read_actions
 from cosim.session import Session
 
 DAY_S = 86400
+BUILTIN = ("--compiler", "builtin")
 INPUTS = [f"{name}[{i}]" for name in ("valve", "compressor") for i in range(1, 11)]
 
 
@@ -45,34 +49,38 @@ def simulate_fmu(fmu: Path, recording: Recording) -> None:
     actions = np.hstack([recording.valves, recording.compressors])[:-1].repeat(2, axis=0)
     table = np.column_stack([recording.times_s.repeat(2)[1:-1], actions])
     signals = np.rec.fromarrays(list(table.T), dtype=[(name, float) for name in ["time", *INPUTS]])
-    fmpy.simulate_fmu(
-        fmu, validate=False, stop_time=recording.times_s[-1], output_interval=1.0, input=signals
-    )
+    with contextlib.redirect_stdout(io.StringIO()):  # It warns of each load that is left at zero.
+        fmpy.simulate_fmu(
+            fmu, validate=False, stop_time=recording.times_s[-1], output_interval=1.0, input=signals
+        )
 
 
-def against_fmpy(scratch: Path) -> list[Row]:
-    keys = {"duration_s": 3 * DAY_S, "fmu.compiler": "builtin"}
+def against_fmpy(scratch: Path, hours: int) -> list[Row]:
+    keys = {"duration_s": 3600 * hours, "fmu.compiler": "builtin"}
     scenario = cosim.load_scenario("paper", keys)
     fmu = build_fmu(scenario).path
-    source = cosim.run(scenario, "greedy", out=scratch / "source")
+    source = cosim.run(scenario, "greedy", out=scratch / "source", force=True)
     recording = read_actions(source.folder / "trajectory.csv", 10, 10)
 
-    def master() -> None:
-        Session(scenario, recording, None, scratch / "replay", True, Progress()).advance()
+    started_s = []
 
-    ours, bare, theirs = fastest(
-        master,
-        lambda: bare_loop(fmu, recording, scratch / "bare"),
-        lambda: simulate_fmu(fmu, recording),
-        repeats=3,
-    )
-    work = "The master, with its worker's start, scores and rows, against"
+    def master() -> None:
+        session = Session(scenario, recording, None, scratch / "replay", True, Progress())
+        began = time.perf_counter()
+        session.advance()
+        started_s.append(time.perf_counter() - began)
+
+    ours, bare = fastest(master, lambda: bare_loop(fmu, recording, scratch / "bare"))
+    (theirs,) = fastest(lambda: simulate_fmu(fmu, recording), repeats=1)
     return [
-        Row(
-            f"{work} a bare FMPy loop",
-            f"{ours / bare:.2f} times the time ({ours:.1f} s, {bare:.1f} s)",
-            "1.3 times",
-            ours <= 1.3 * bare,
+        *(
+            Row(
+                f"A replay of {hours} h {span}, against a bare FMPy loop",
+                f"{seconds / bare:.2f} times the time ({seconds:.2f} s, {bare:.2f} s)",
+                "1.3 times",
+                seconds <= 1.3 * bare,
+            )
+            for span, seconds in (("once started", min(started_s)), ("with its start", ours))
         ),
         Row(
             "The same against `fmpy.simulate_fmu`",
@@ -85,7 +93,7 @@ def against_fmpy(scratch: Path) -> list[Row]:
 
 def long_run(scratch: Path) -> Row:
     short, long = (
-        command_cost(*COLDLOOP, "run", "--set", f"duration_s={days * DAY_S}", "--out", out)
+        command_cost(*COLDLOOP, "run", *BUILTIN, f"--set=duration_s={days * DAY_S}", "--out", out)
         for days, out in ((3, scratch / "3"), (30, scratch / "30"))
     )
     report_mb = (scratch / "30/report.html").stat().st_size / 1e6
@@ -100,7 +108,7 @@ def long_run(scratch: Path) -> Row:
 
 
 def commands(scratch: Path) -> list[Row]:
-    compare = command_cost(*COLDLOOP, "compare", "--out", scratch / "compare")
+    compare = command_cost(*COLDLOOP, "compare", *BUILTIN, "--out", scratch / "compare")
     help_s = min(command_cost(*COLDLOOP, "--help").seconds for _ in range(3))
     return [
         Row(
@@ -116,7 +124,9 @@ def commands(scratch: Path) -> list[Row]:
 def measure() -> list[Row]:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
-        return [*against_fmpy(scratch), long_run(scratch), *commands(scratch)]
+        # The replays come first, and leave the FMU in the cache for the commands.
+        replays = [row for hours in (8, 72) for row in against_fmpy(scratch, hours)]
+        return [*replays, long_run(scratch), *commands(scratch)]
 
 
 if __name__ == "__main__":

@@ -101,7 +101,8 @@ def test_an_exported_fmu_carries_the_scenario_and_the_controller_is_told(cli):
 def test_a_failed_assertion_exits_1_and_keeps_the_rows(cli):
     status, _, err = cli("run", "--controller", "pi", "--set", "loads.extra_flow_kg_s=2.5")
     assert status == 1
-    assert re.search(r"failed at \d+ s(?s:.*)suction pressure", err)
+    assert re.search(r"failed at \d+ s", err)
+    assert "the suction pressure rose above" in err
     result = cosim.load("runs/paper-pi")
     assert not result.kpis["complete"]
     assert result.trajectory["suction_bar"].iloc[-1] > 3.2

@@ -8,6 +8,7 @@ from pathlib import Path
 from cosim.errors import InputError
 from cosim.plant.prepare import build_fmu
 from cosim.progress import Progress
+from cosim.scenario.load import SHIPPED
 from cosim.scenario.schema import Scenario
 from fmu import export
 from optimizers import Schedule
@@ -23,6 +24,8 @@ class Tariff:
     currency: str
     start_utc: str
     csv: str
+    source: str
+    """Where they are from, in words for the report."""
 
 
 def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
@@ -36,8 +39,12 @@ def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
         return None
     from cosim.prices import read_prices  # Most runs have no prices.
 
-    prices = read_prices(Path(source.file), **options)
-    progress.say(prices.describe())
+    file = Path(source.file)
+    prices = read_prices(file, **options)
+    origin = file.name + (f", {source.zone}" if source.zone else "")
+    if file.parent == SHIPPED.resolve():
+        origin = "a synthetic day, made up for coldloop"
+    progress.say(f"Prices: {origin}.\n{prices.describe()}")
     prices = prices.window(source.start, scenario.duration_s)
     first, text = int(prices.start[0]), StringIO()
     prices.write_csv(text)
@@ -46,6 +53,7 @@ def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
         prices.currency,
         f"{datetime.fromtimestamp(first, UTC):%Y-%m-%dT%H:%M:%SZ}",
         text.getvalue(),
+        origin,
     )
 
 

@@ -63,6 +63,7 @@ def _facts(job: Job, tariff: Tariff | None, error: str | None) -> dict[str, Any]
         "fmu_tool": blueprint.description.generationTool,
         "fmu_interface": "model-exchange" if blueprint.model_exchange else "co-simulation",
         "plant_step_s": blueprint.step_s,
+        "price_source": tariff.source if tariff else None,
         "currency": tariff.currency if tariff else None,
         "start_utc": tariff.start_utc if tariff else None,
     }

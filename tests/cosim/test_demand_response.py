@@ -30,12 +30,21 @@ def test_a_high_price_caps_the_valves_and_the_folder_stands_alone(priced, tmp_pa
         (event,) = result.kpis["events"]
         assert (event["start_s"], event["end_s"]) == (607, 1200)
         assert event["after"]["duration_s"] == 600
-    assert "Demand-response events" in (comparison.folder / "report.html").read_text()
+    report = (comparison.folder / "report.html").read_text()
+    assert "Demand-response events" in report
+    assert "Prices: p.csv." in report
 
     priced["prices.file"].unlink()
     moved = shutil.move(result.folder, tmp_path / "moved")
     again = cosim.load_scenario(moved / "scenario.toml")
     assert score(again, "exact")["cost"] == result.kpis["cost"]
+
+
+def test_the_shipped_prices_are_called_synthetic(cli):
+    status, _, err = cli("run", "demand-response", "--set", "duration_s=60", "--out", "r")
+    assert status == 0
+    assert "Prices: a synthetic day" in err
+    assert "Prices: a synthetic day" in cosim.load("r").folder.joinpath("report.html").read_text()
 
 
 def test_cost_is_exact_across_price_changes_inside_a_sample(priced):

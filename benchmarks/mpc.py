@@ -33,7 +33,7 @@ LIMITS = {
     "Warmest air, °C": "{max_air_degC:.2f}",
     "Mean air excess, K": "{mean_air_excess_K:.3f}",
     "Food, °C": "{min_food_degC:.2f} to {max_food_degC:.2f}",
-    "Above pressure limit": "{suction_excess_fraction:.2%}",
+    "Time above pressure limit": "{suction_excess_fraction:.2%}",
 }
 INSIDE = "air 5.5 °C and 0.05 K, food 0 to 5 °C, pressure 1 %"
 
@@ -158,8 +158,9 @@ def july(plots: bool) -> list[Row]:
 
 def stores(plots: bool) -> list[Row]:
     header = ["Store", "Cases", "Layout", "Error", "Noise, K", "kW", "Switches"]
-    columns = ("Mean air excess, K", "Above pressure limit")
-    forms = [*POWER.values(), *(LIMITS[column] for column in columns)]
+    columns = {"Warmest food, °C": "{max_food_degC:.2f}"}
+    columns |= {key: LIMITS[key] for key in ("Mean air excess, K", "Time above pressure limit")}
+    forms = [*POWER.values(), *columns.values()]
     lines, saved, excess = [], [], []
     for seed in range(STORES):
         scenario, layout = seeded_store(seed)

@@ -79,6 +79,8 @@ def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, 
     made: object = controller
     if isinstance(controller, str):
         made = _OURS[controller](setup, keys) if controller in _OURS else _import(controller)
+    if inspect.isclass(made) and not hasattr(made, "step"):
+        raise _no_controller(made)
     if callable(made) and (inspect.isclass(made) or not hasattr(made, "step")):
         try:
             made = made(setup) if inspect.signature(made).parameters else made()
@@ -86,12 +88,14 @@ def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, 
             raise ControllerError.raised(error) from error
     sample_s = getattr(made, "sample_s", keys.sample_s)
     if not isinstance(made, Controller):
-        raise InputError(
-            f"{type(made).__name__} is no controller. Give it a method step(measured)."
-        )
+        raise _no_controller(type(made))
     if not (isinstance(sample_s, int | float) and 0.1 <= sample_s <= 1e9):
         raise InputError(f"The controller's sample_s is {sample_s!r}. Make it 0.1 s or more.")
     return made, float(sample_s)
+
+
+def _no_controller(kind: type) -> InputError:
+    return InputError(f"{kind.__name__} is no controller. Give it a method step(measured).")
 
 
 def _split(name: str) -> tuple[str, str]:

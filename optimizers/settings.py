@@ -81,7 +81,9 @@ class PiSettings(Section):
 class BilevelSettings(Section):
     """The settings that `linear`, `greedy` and `exact` share."""
 
-    sample_s: Interval = Field(60.0, description="Time between decisions")
+    sample_s: Interval = Field(
+        60.0, description="Time between decisions; pi and mpc have their own"
+    )
     threshold_K2s: NonNegative = Field(1.0, description="The paper's Δ, per ten cases and period")
     horizon: Annotated[Count, Field(le=20)] = Field(1, description="Periods planned (Remark 2)")
     predictor: Literal["paper", "wall"] = Field(

@@ -82,7 +82,7 @@ def fleet(
     scenarios: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[SCENARIO]...",
+            metavar="SCENARIO",
             help="One scenario to vary (default: detailed), or one for each store.",
         ),
     ] = None,

@@ -11,7 +11,7 @@ import typer
 ScenarioArgument = Annotated[
     str,
     typer.Argument(
-        metavar="[SCENARIO]",
+        metavar="SCENARIO",
         help="A TOML file, or paper, detailed, larsen-2 or demand-response.",
     ),
 ]

@@ -24,7 +24,7 @@ _HALVE = "Also check that the result holds at half the plant step."
 @with_overrides(*PLANT)
 def verify(
     overrides: Overrides,
-    scenario: Annotated[str, typer.Argument(metavar="[SCENARIO]", help=_SUBJECT)] = "paper",
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help=_SUBJECT)] = "paper",
     reference: Annotated[str | None, typer.Option(metavar="FILE", help=_REFERENCE)] = None,
     reference_ports: Annotated[Path | None, typer.Option(metavar="FILE", help=_PORTS)] = None,
     band: Annotated[list[str] | None, typer.Option(metavar="SIGNAL=WIDTH", help=_BAND)] = None,

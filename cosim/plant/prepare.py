@@ -67,6 +67,11 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
             f"{file.name} is not built on coldloop's library, so these keys do not change it: "
             f"{', '.join(keys)}. Set its own parameters under [fmu.parameters]."
         )
+    if store.plant == "paper" and "wall" in wiring.outputs.spans:
+        notes.append(
+            f"{file.name} has evaporator walls, but the controllers are set up for the paper's "
+            'plant, and will misjudge it. Use the scenario `detailed`, or base = "detailed".'
+        )
     settings = parameters.settings(scenario, variables, is_ours, file.name)
 
     euler = "OpenModelica" in (description.generationTool or "")

@@ -66,7 +66,8 @@ def test_what_is_not_an_action_is_refused(action):
     ("source", "suffix", "message"),
     [
         (MODULE, ":Simpel", "Did you mean Simple?"),
-        ("class A: pass", ":A", "method step"),
+        ("class A:\n    def __init__(self, a, b): pass", ":A", "method step"),
+        ("def make(): return 1", ":make", "int is no controller"),
         ("x = (", ":A", "SyntaxError"),
         (MODULE + MODULE.replace("Simple", "Other"), "", "2 classes"),
         (MODULE + "    sample_s = 0", "", "sample_s is 0"),

@@ -109,6 +109,13 @@ def test_a_failed_assertion_exits_1_and_keeps_the_rows(cli):
     assert "is incomplete" in (result.folder / "report.html").read_text()
 
 
+def test_a_walled_fmu_under_the_paper_scenario_gets_a_warning(cli):
+    cli("fmu", "detailed", "--out", "d.fmu")
+    for scenario, warned in (("paper", True), ("detailed", False)):
+        status, _, err = cli("run", scenario, "--fmu", "d.fmu", "--set", "duration_s=60")
+        assert (status, "will misjudge it" in err) == (0, warned)
+
+
 def test_help_and_version_load_nothing_heavy(cli):
     assert re.fullmatch(r"coldloop \d\S+\n", cli("--version")[1])
     script = "import sys, cosim.cli; cosim.cli.main(['run', '--help']); print(*sys.modules)"

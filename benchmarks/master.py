@@ -11,6 +11,7 @@ import numpy as np
 
 import cosim
 from benchmarks.measuring import COLDLOOP, command_cost, fastest
+from benchmarks.scoring import on_builtin
 from benchmarks.table import Row, show
 from cosim.plant.prepare import build_fmu
 from cosim.progress import Progress
@@ -56,19 +57,18 @@ def simulate_fmu(fmu: Path, recording: Recording) -> None:
 
 
 def against_fmpy(scratch: Path, hours: int) -> list[Row]:
-    keys = {"duration_s": 3600 * hours, "fmu.compiler": "builtin"}
-    scenario = cosim.load_scenario("paper", keys)
+    scenario = on_builtin("paper", {"duration_s": 3600 * hours})
     fmu = build_fmu(scenario).path
     source = cosim.run(scenario, "greedy", out=scratch / "source", force=True)
     recording = read_actions(source.folder / "trajectory.csv", 10, 10)
 
-    started_s = []
+    stepping_s = []
 
     def master() -> None:
         session = Session(scenario, recording, None, scratch / "replay", True, Progress())
         began = time.perf_counter()
         session.advance()
-        started_s.append(time.perf_counter() - began)
+        stepping_s.append(time.perf_counter() - began)
 
     ours, bare = fastest(master, lambda: bare_loop(fmu, recording, scratch / "bare"))
     (theirs,) = fastest(lambda: simulate_fmu(fmu, recording), repeats=1)
@@ -80,7 +80,7 @@ def against_fmpy(scratch: Path, hours: int) -> list[Row]:
                 "1.3 times",
                 seconds <= 1.3 * bare,
             )
-            for span, seconds in (("once started", min(started_s)), ("with its start", ours))
+            for span, seconds in (("once started", min(stepping_s)), ("with its start", ours))
         ),
         Row(
             "The same against `fmpy.simulate_fmu`",

@@ -3,31 +3,22 @@
 import argparse
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from benchmarks import mpc_plots
-from benchmarks.measuring import SHARED
 from benchmarks.mpc_stores import STORES, seeded_store
+from benchmarks.scoring import JULY_FILE, JULY_PRICES, Kpis, on_builtin, show_scores
 from benchmarks.table import Row, markdown, show
-from cosim import load_scenario
 from cosim.direct import score
 from cosim.scenario.schema import Scenario
-from optimizers import Action, Measurement, Setup, refrigerant
+from optimizers import Action, Measurement, refrigerant
 from optimizers.mpc.controller import Mpc
 
-Kpis = dict[str, Any]
 OTHERS = ("pi", "pi-tuned", "linear", "greedy", "exact")
 SWITCH_KWH = (0.0, 0.002, 0.004, 0.01, 0.018, 0.022, 0.03, 0.06)
-PRICES = SHARED / "prices" / "ercot_hourly_rt_2023-07-02_04.csv"
-JULY = {
-    "duration_s": 72 * 3600,
-    "prices.file": PRICES,
-    "prices.zone": "LZ_AEN",
-    "prices.timezone": "America/Chicago",
-    "prices.unit": "USD/MWh",
-}
+JULY = JULY_PRICES | {"duration_s": 72 * 3600}
 POWER = {"Mean kW": "{mean_power_kW:.2f}", "Switches": "{compressor_switches}"}
 LIMITS = {
     "Warmest air, °C": "{max_air_degC:.2f}",
@@ -38,24 +29,19 @@ LIMITS = {
 INSIDE = "air 5.5 °C and 0.05 K, food 0 to 5 °C, pressure 1 %"
 
 
-class Watched:
-    """`mpc`, with a log of what it saw and did."""
+def watch(scenario: Scenario) -> tuple[Kpis, list[Measurement], list[Any]]:
+    """The scores of `mpc`, with what it saw and the valves that it opened at each sample."""
+    seen, valves = [], []
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._keys, self.sample_s = scenario.controller, scenario.controller.mpc.sample_s
-        self.seen: list[Measurement] = []
-        self.valves: list[Any] = []
+    class Watched(Mpc):
+        def step(self, measured: Measurement) -> Action:
+            action = super().step(measured)
+            seen.append(measured)
+            valves.append(action.valves)
+            return action
 
-    def start(self, setup: Setup) -> Self:
-        """The run calls this, with the data sheet that it has completed from the FMU."""
-        self._mpc = Mpc(setup, self._keys.mpc, self._keys)
-        return self
-
-    def step(self, measured: Measurement) -> Action:
-        action = self._mpc.step(measured)
-        self.seen.append(measured)
-        self.valves.append(action.valves)
-        return action
+    keys = scenario.controller
+    return score(scenario, lambda setup: Watched(setup, keys.mpc, keys)), seen, valves
 
 
 def floor_kW(scenario: Scenario) -> float:
@@ -70,8 +56,8 @@ def floor_kW(scenario: Scenario) -> float:
 def detailed(plots: bool) -> list[Row]:
     scenario = _scenario("detailed")
     others = {name: score(scenario, name) for name in OTHERS}
-    watched, began = Watched(scenario), time.perf_counter()
-    ours = score(scenario, watched.start)
+    began = time.perf_counter()
+    ours, _, valves = watch(scenario)
     seconds, usual = time.perf_counter() - began, scenario.controller.mpc.switch_kWh
     curve = {
         kWh: ours if kWh == usual else score(_scenario("detailed", switch_kWh=kWh), "mpc")
@@ -80,10 +66,10 @@ def detailed(plots: bool) -> list[Row]:
     scores = {f"`{name}`": kpis for name, kpis in others.items()}
     scores |= {f"`mpc`, {k:g}{' (default)' * (k == usual)}": kpis for k, kpis in curve.items()}
     floor = floor_kW(scenario)
-    _table(f"detailed, floor {floor:.2f} kW", scores, POWER | LIMITS)
+    show_scores(f"detailed, floor {floor:.2f} kW", scores, POWER | LIMITS)
     if plots:
         mpc_plots.trade_off(curve, usual, others, floor)
-    switches = np.diff(np.array(watched.valves, dtype=int), axis=0, prepend=0) != 0
+    switches = np.diff(np.array(valves, dtype=int), axis=0, prepend=0) != 0
     busiest = switches.sum(axis=0).max() * 3600 / scenario.duration_s
     power, count = ours["mean_power_kW"], ours["compressor_switches"]
     median_ms = ours["median_decision_ms"]
@@ -112,7 +98,7 @@ def larsen(plots: bool) -> list[Row]:
         "`mpc`, free": free,
     }
     gammas = {"γ_switch": "{gamma_switch:.6f}", "γ_con": "{gamma_con:.4f}"}
-    _table(f"larsen-2 by day, floor {floor:.2f} kW", scores, POWER | gammas | LIMITS)
+    show_scores(f"larsen-2 by day, floor {floor:.2f} kW", scores, POWER | gammas | LIMITS)
     con, power, switching = (
         calm[key] / baseline[key] for key in ("gamma_con", "gamma_pow_kW", "gamma_switch")
     )
@@ -130,12 +116,12 @@ def larsen(plots: bool) -> list[Row]:
 
 
 def july(plots: bool) -> list[Row]:
-    if not PRICES.is_file():
-        print(f"The July part is skipped: there is no {PRICES}.\n")
+    if not JULY_FILE.is_file():
+        print(f"The July part is skipped: there is no {JULY_FILE}.\n")
         return []
     scenario = _scenario("detailed", JULY)
-    watched = Watched(scenario)
-    pi, tuned, ours = (score(scenario, which) for which in ("pi", "pi-tuned", watched.start))
+    pi, tuned = score(scenario, "pi"), score(scenario, "pi-tuned")
+    ours, seen, _ = watch(scenario)
     no_plan = score(_scenario("detailed", JULY, plan_s=0), "mpc")
     scores = {
         "`pi`": pi,
@@ -144,9 +130,9 @@ def july(plots: bool) -> list[Row]:
         "`mpc`, `past`": score(_scenario("detailed", JULY | {"prices.forecast": "past"}), "mpc"),
         "`mpc`, `day-ahead`": ours,
     }
-    _table("detailed, 2 to 4 July 2023", scores, {"Cost, USD": "{cost:.2f}"} | POWER | LIMITS)
+    show_scores("detailed, 2 to 4 July 2023", scores, {"Cost, USD": "{cost:.2f}"} | POWER | LIMITS)
     if plots:
-        mpc_plots.price_peak(watched.seen, scenario.limits)
+        mpc_plots.price_peak(seen, scenario.limits)
     rows = []
     for name, kpis, target in (("pi", pi, 0.15), ("pi-tuned", tuned, 0.05)):
         saved = 1 - ours["cost"] / kpis["cost"]
@@ -189,12 +175,7 @@ def measure(parts: Iterable[str] = PARTS, plots: bool = False) -> list[Row]:
 
 
 def _scenario(name: str, keys: Mapping[str, object] | None = None, **mpc: float) -> Scenario:
-    return load_scenario(name, {"fmu.compiler": "builtin", "controller.mpc": mpc, **(keys or {})})
-
-
-def _table(title: str, scores: Mapping[str, Kpis], columns: Mapping[str, str]) -> None:
-    lines = [[name, *(f.format(**kpis) for f in columns.values())] for name, kpis in scores.items()]
-    print(f"### {title}\n\n{markdown(['Controller', *columns], lines)}\n", flush=True)
+    return on_builtin(name, {"controller.mpc": mpc, **(keys or {})})
 
 
 def _limits_row(work: str, kpis: Kpis) -> Row:

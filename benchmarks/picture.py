@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from benchmarks.measuring import ROOT
-from cosim import load_scenario
+from benchmarks.scoring import on_builtin
 from cosim.direct import direct_run
 from cosim.report.plots import INK, LIMIT, png
 
@@ -12,7 +12,7 @@ SIGNALS = {"air": "Air, °C", "suction": "Suction, bar", "compressors": "Compres
 
 
 def draw() -> Figure:
-    scenario = load_scenario("detailed", {"duration_s": 7200})
+    scenario = on_builtin("detailed", {"duration_s": 7200})
     limits = {"air": scenario.limits.air_max_degC, "suction": scenario.limits.suction_max_bar.at(0)}
     figure = Figure(figsize=(10, 3.8), dpi=110, layout="constrained")
     panels = figure.subplots(len(SIGNALS), len(CONTROLLERS), sharex=True, sharey="row")

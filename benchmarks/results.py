@@ -1,16 +1,12 @@
 """The closed-loop tables of docs/results.md."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from benchmarks.measuring import SHARED
-from benchmarks.table import Row, markdown, show
-from cosim import load_scenario
+from benchmarks.scoring import JULY_FILE, JULY_PRICES, Kpis, on_builtin, show_scores
+from benchmarks.table import Row, show
 from cosim.direct import score
 
-Kpis = dict[str, Any]
 PAPERS = ("linear", "greedy", "exact")
-JULY = SHARED / "prices" / "ercot_hourly_rt_2023-07-02_04.csv"
 LIMITS = {
     "Warmest food, °C": "{max_food_degC:.2f}",
     "Mean air excess, K": "{mean_air_excess_K:.3f}",
@@ -23,7 +19,7 @@ SWITCHES = {"Switches": "{compressor_switches}", "Most on": "{max_compressors_on
 def runs(
     name: str, controllers: Iterable[str], keys: Mapping[str, object] | None = None, note: str = ""
 ) -> dict[str, Kpis]:
-    scenario = load_scenario(name, {"fmu.compiler": "builtin", **(keys or {})})
+    scenario = on_builtin(name, keys)
     return {f"`{controller}`{note}": score(scenario, controller) for controller in controllers}
 
 
@@ -32,8 +28,7 @@ def table(title: str, scores: Mapping[str, Kpis], columns: Mapping[str, str]) ->
     first = next(iter(scores.values()))
     for kpis in scores.values():
         kpis["saved"] = 1 - kpis["energy_kWh"] / first["energy_kWh"]
-    rows = [[name, *(form.format(**k) for form in columns.values())] for name, k in scores.items()]
-    print(f"### {title}\n\n{markdown(['Controller', *columns], rows)}\n", flush=True)
+    show_scores(title, scores, columns)
 
 
 def paper() -> Row:
@@ -102,11 +97,10 @@ def measure() -> list[Row]:
     rows = [paper()]
     physical_plants()
     demand_response("demand-response, synthetic day", {})
-    if not JULY.exists():
-        print(f"Skipped the real July day: {JULY.name} is not in ../shared/prices.\n")
+    if not JULY_FILE.exists():
+        print(f"Skipped the real July day: {JULY_FILE.name} is not in ../shared/prices.\n")
         return rows
-    keys = {"file": JULY, "zone": "LZ_AEN", "timezone": "America/Chicago", "unit": "USD/MWh"}
-    july = {"prices": keys | {"start": "2023-07-03T10:00"}}
+    july = JULY_PRICES | {"prices.start": "2023-07-03T10:00"}
     kpis = demand_response("demand-response, 3 July 2023", july)["`greedy`"]
     cheaper, food = kpis["cheaper"], kpis["max_food_degC"]
     measured, met = f"{cheaper:.1%} cheaper, food {food:.2f} °C", cheaper >= 0.143 and food < 5.5

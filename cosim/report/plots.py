@@ -94,11 +94,6 @@ def stacked(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def png(figure: Figure) -> bytes:
-    """With a palette of 256 colours, which makes a busy plot a third of the size."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(file := BytesIO(), "PNG")
+    """In full colour: a palette would be smaller, but can turn the pale bands grey."""
+    figure.savefig(file := BytesIO(), format="png", dpi="figure", metadata={"Software": None})
     return file.getvalue()

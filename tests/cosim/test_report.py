@@ -1,6 +1,14 @@
+import base64
+import re
+from io import BytesIO
+
+import matplotlib.image
+import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 
 import cosim
+from cosim.report.plots import BAND, EVENT
 from cosim.report.table import as_text, score_table
 from optimizers import Limits
 
@@ -28,6 +36,14 @@ def test_the_report_opens_offline_and_names_stay_text(comparison, open_in_browse
     assert text.count(NAME) >= 2
     for words in ("Mean power", "Warmest food", "Time above 1.7 bar", "Cost, USD", "not physical"):
         assert words in text
+
+
+def test_the_plots_keep_the_pale_colours_that_their_caption_names(comparison):
+    page = (comparison.folder / "report.html").read_text(encoding="utf-8")
+    greedy = re.findall(r"data:image/png;base64,([^\"]+)", page)[-1]
+    pixels = matplotlib.image.imread(BytesIO(base64.b64decode(greedy)))[..., :3]
+    for colour in (BAND, EVENT):
+        assert np.isclose(pixels, to_rgb(colour)).all(axis=2).mean() > 0.01, colour
 
 
 def test_a_score_outside_its_limit_is_marked_and_an_incomplete_run_claims_no_saving():

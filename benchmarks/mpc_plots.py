@@ -1,16 +1,15 @@
 """The two figures of docs/mpc.md."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.measuring import ROOT
-from cosim.report.plots import INK, LIMIT
+from benchmarks.scoring import Kpis
+from cosim.report.plots import INK, LIMIT, png
 from optimizers import Limits, Measurement
 
-Kpis = Mapping[str, Any]
 _PEAK_H = (36.0, 43.0)
 
 
@@ -51,6 +50,4 @@ def price_peak(seen: Sequence[Measurement], limits: Limits) -> None:
 
 
 def _save(figure: Figure, name: str) -> None:
-    folder = ROOT / "docs" / "img"
-    folder.mkdir(exist_ok=True)
-    figure.savefig(folder / f"mpc-{name}.png", dpi=100, metadata={"Software": None})
+    (ROOT / f"docs/img/mpc-{name}.png").write_bytes(png(figure))

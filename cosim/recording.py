@@ -29,7 +29,7 @@ class Recording:
 
 def read_actions(path: Path, cases: int, compressors: int) -> Recording:
     """Read the time, valve and compressor columns of a file in the form of trajectory.csv."""
-    from cosim.files.numbers import read_numbers  # The process that steps the FMU never reads one.
+    from cosim.files.columns import read_numbers  # The process that steps the FMU never reads one.
 
     table = read_numbers(path, "actions", lambda name: bool(_COLUMN.fullmatch(name)))
     columns = {name.lower(): values for name, values in table.items()}

@@ -9,15 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.prices.intervals import Timeline
-from cosim.prices.labels import Labels, read_labels, time_columns
-from cosim.prices.prices import Prices
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.roles import Role, assign_roles, drop_remarks
-from cosim.prices.series import pick_series
-from cosim.prices.stamps import ABSENT
-from cosim.prices.table import Column, Table, load_table
-from cosim.prices.timezones import (
+from cosim.prices.cells.money import given_unit
+from cosim.prices.cells.stamps import ABSENT
+from cosim.prices.cells.timezones import (
     DAY_S,
     HOUR_S,
     Seconds,
@@ -26,7 +20,13 @@ from cosim.prices.timezones import (
     offsets_at,
     zone_with,
 )
-from cosim.prices.units import given_unit
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.long_form import Column, Table, load_table
+from cosim.prices.layout.roles import Role, assign_roles, drop_remarks
+from cosim.prices.picking.by_zone import pick_series
+from cosim.prices.series import Prices
+from cosim.prices.timing.intervals import Timeline
+from cosim.prices.timing.labels import Labels, read_labels, time_columns
 
 
 def read_prices(

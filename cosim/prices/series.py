@@ -1,188 +1,150 @@
-"""Picks one series from a table of many: its column, its zone and its currency."""
+"""A series of electricity prices in UTC, and the part of it that a run needs."""
 
-import difflib
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, replace
-from unicodedata import normalize
+from datetime import UTC, datetime, timedelta
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.files.decimals import Decimals
-from cosim.prices import vocabulary as says
-from cosim.prices.amounts import read_amounts
-from cosim.prices.column import price_column
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.roles import NOT_TIME, Role, label_columns
-from cosim.prices.table import Column, Table
-from cosim.prices.units import (
-    Unit,
-    ask_currency,
-    find_unit,
-    given_unit,
-    label_unit,
-    split_amount,
-)
+from cosim.errors import InputError
+from cosim.prices.cells.timezones import DAY_S, local_text, named_zone, offsets_at, to_utc
+from cosim.prices.choices import quote
+
+_LISTED_GAPS = 5
+_BATCH_ROWS = 50_000
+_LONGEST_RUN_S = 100 * 365 * DAY_S
 
 
 @dataclass(frozen=True)
-class Series:
-    """The rows of one series. A price is NaN where the file leaves it blank."""
+class Prices:
+    """Each price holds from `start` up to `end`, in UTC seconds since 1970.
 
-    table: Table
+    Intervals are in time order and do not overlap, but may leave gaps. `timezone` is the local
+    time for a start with no offset. If `daily`, the intervals are one day's, and `window`
+    repeats them by the local clock. `notes` say how the file was understood.
+    """
+
+    start: NDArray[np.int64]
+    end: NDArray[np.int64]
     per_kwh: NDArray[np.float64]
-    unit: Unit
-    zone: str
+    currency: str
+    timezone: str
+    daily: bool = False
+    notes: tuple[str, ...] = ()
 
+    def describe(self) -> str:
+        """What was understood, a sentence to a line."""
+        count, shortest, longest = len(self.start), *np.sort(self.end - self.start)[[0, -1]] / 60
+        minutes = f"{shortest:g}" if shortest == longest else f"{shortest:g} to {longest:g}"
+        gaps = np.flatnonzero(self.start[1:] > self.end[:-1])
+        lines = [
+            f"{count:,} price{'s' * (count > 1)} of {minutes} minutes, "
+            f"{self._span(self.start[0], self.end[-1])}, between {_decimal(self.per_kwh.min())} "
+            f"and {_decimal(self.per_kwh.max())} {self.currency}/kWh.",
+            *self.notes,
+            *(f"Gap: {self._span(self.end[i], self.start[i + 1])}." for i in gaps[:_LISTED_GAPS]),
+        ]
+        if len(gaps) > _LISTED_GAPS:
+            lines.append(f"There are {len(gaps):,} gaps in all.")
+        return "\n".join(lines if gaps.size else [*lines, "No gaps."])
 
-def pick_series(table: Table, roles: list[Role], reading: Reading) -> Series:
-    decimals = Decimals(reading.decimal)
-    for column, role in zip(table.columns, roles, strict=True):
-        if role is Role.AMOUNT and not reading.decimal:
-            decimals.observe(split_amount(cell)[0] for cell in column.sample())
-    columns = zip(table.columns, roles, strict=True)
-    table = replace(table, columns=[_merged(c) if r is Role.LABEL else c for c, r in columns])
-    table, unmatched = _named_rows(table, roles, reading)
-    at, unmatched = price_column(table, roles, unmatched, reading)
-    zones = _zone_names(table, roles)
-    if unmatched and not any(says.mentions(text, unmatched) for text in zones + table.title):
-        if zones:
-            close = difflib.get_close_matches(unmatched.upper(), zones[:20_000], 5)
-            options = zones if len(zones) <= 40 else list(dict.fromkeys(close + zones))
-            raise reading.error(
-                f"it has no zone {quote(unmatched)}. Give --zone with one of {listing(options)}."
+    def write_csv(self, out: TextIO) -> None:
+        """Write a table that `read_prices` reads with no options."""
+        out.write("start_utc,end_utc,price_per_kWh,currency\n")
+        for first in range(0, len(self.start), _BATCH_ROWS):
+            rows = slice(first, first + _BATCH_ROWS)
+            starts, ends = (
+                np.datetime_as_string(edge[rows].astype("datetime64[s]")).tolist()
+                for edge in (self.start, self.end)
             )
-        reading.note(f"The file names no zone, so --zone {quote(unmatched)} selects nothing.")
-    table = _single_series(table, roles, reading)
-    per_kwh, unit = read_amounts(table, roles, table.columns[at], decimals, reading)
-    zones = _zone_names(table, roles)
-    return Series(table, per_kwh, unit, zones[0] if zones else "")
-
-
-def _folded(label: str) -> str:
-    return normalize("NFKC", label).strip().rstrip(".").casefold()
-
-
-def _merged(column: Column) -> Column:
-    """The column with labels that differ only in how they were typed as one."""
-    first: dict[str, int] = {}
-    same = [first.setdefault(_folded(value), code) for code, value in enumerate(column.values)]
-    if len(first) == len(same):
-        return column
-    merged = Column(column.name, column.values, np.array(same, np.int32)[column.codes])
-    return merged.take(np.arange(len(column.codes)))
-
-
-def _zone_rank(column: Column) -> tuple[bool, bool, bool]:
-    """Orders labels so that the one that best names the zone comes first."""
-    is_zone = says.ZONE(column.name) or says.words(column.name).endswith("name")
-    return says.KIND(column.name), not is_zone, column.values[0].isdecimal()
-
-
-def _zone_names(table: Table, roles: list[Role]) -> list[str]:
-    for column in sorted(label_columns(table, roles, Role.LABEL), key=_zone_rank):
-        if not any(_zone_rank(column)[:2]) and not all(map(says.TARIFF_BAND, column.values)):
-            return sorted(filter(None, column.values))
-    return [column.name for column in table.columns if "|" in column.name]  # such as BZN|PL
-
-
-def _where(column: Column, test: Callable[[str], bool]) -> NDArray[np.bool_]:
-    return np.array([test(value) for value in column.values])[column.codes]
-
-
-def _named_rows(table: Table, roles: list[Role], reading: Reading) -> tuple[Table, str]:
-    """The rows that --zone names, by one label or by several with commas, and what is left."""
-    if not reading.zone:
-        return table, ""
-    if (found := _rows_labelled(table, roles, reading.zone, reading)) is not None:
-        return found, ""
-    unmatched = []
-    for part in reading.zone.split(","):
-        found = _rows_labelled(table, roles, part, reading)
-        if found is None:
-            unmatched.append(part)
-        table = found or table
-    return table, ",".join(unmatched)
-
-
-def _rows_labelled(table: Table, roles: list[Role], name: str, reading: Reading) -> Table | None:
-    columns = sorted(label_columns(table, roles, Role.LABEL), key=_zone_rank)
-    for column in columns:
-        if (rows := _where(column, lambda value: _folded(value) == _folded(name))).any():
-            return table.take(rows)
-    for column in columns:
-        close = [value for value in column.values if says.mentions(value, name)]
-        if len(close) == 1 and says.words(name):
-            reading.note(f"--zone {quote(name)} is taken as {quote(close[0])}.")
-            return table.take(column.codes == column.values.index(close[0]))
-    return None
-
-
-def _single_series(table: Table, roles: list[Role], reading: Reading) -> Table:
-    """Narrows the rows by each label that sets apart several prices for the same time."""
-    chosen = [reading.zone] if reading.zone else []
-    while column := _dividing_label(table, roles):
-        options = sorted(column.values, key=_folded)
-        totals = [v for v in options if says.TOTAL(v) and not _is_component(v)]
-        if len(totals) == 1 and any(map(_is_component, options)):
-            pick = totals[0]
-            reading.note(f"Of {listing(options)}, the total {quote(pick)} is read.")
-        elif len(options) == 2 and _folded(options[1]) == _folded(options[0]) + "ew":
-            pick = options[0]
-            reading.note(
-                f"The zone is listed twice. {quote(pick)} is read, not the energy-weighted "
-                f"{quote(options[1])}; --zone {quote(','.join([*chosen, options[1]]))} reads that."
+            out.writelines(
+                f"{start}Z,{end}Z,{_decimal(price)},{self.currency}\n"
+                for start, end, price in zip(starts, ends, self.per_kwh[rows].tolist(), strict=True)
             )
-        else:
-            pick = next(filter(says.PRICE, options), options[0])
-            reading.ask(
-                f"Which {quote(column.name)}? Add one of {listing(options)} to --zone, "
-                f"as in --zone {quote(','.join([*chosen, pick]))}."
-                if chosen
-                else f"Which zone? Give --zone with one of {listing(options)}."
+
+    def window(self, start: str | None, duration_s: float) -> "Prices":
+        """The prices of a run, with no gap, from `start` (ISO 8601) or from the first price.
+
+        The result begins at the run's start, and ends at its end, rounded up to a second.
+        """
+        if not 0 < duration_s <= _LONGEST_RUN_S:
+            raise InputError(f"A run of {duration_s} s cannot be priced. Check duration_s.")
+        begin = int(self.start[0]) if start is None else self._instant(start)
+        finish = begin + math.ceil(duration_s)
+        known = self._repeated(begin, finish) if self.daily else self
+        run = f"The run lasts {self._span(begin, finish)}"
+        if not self.daily and (begin < self.start[0] or finish > self.end[-1]):
+            raise InputError(
+                f"{run}, but the prices go only {self._span(self.start[0], self.end[-1])}. "
+                "Choose another --start, shorten duration_s, or give more prices."
             )
-            chosen.append(pick)
-        table = table.take(column.codes == column.values.index(pick))
-    for at, role in enumerate(roles):
-        if role is Role.UNIT:
-            table = _single_currency(table, table.columns[at], reading)
-    return table
+        gap_starts, gap_ends = known.end[:-1], known.start[1:]
+        touched = (gap_starts < gap_ends) & (gap_starts < finish) & (gap_ends > begin)
+        if touched.any():
+            gap = self._span(gap_starts[touched][0], gap_ends[touched][0])
+            raise InputError(
+                f"{run}, but there is a gap in the prices {gap}. "
+                "Choose another --start, shorten duration_s, or fill the gap in the file."
+            )
+        kept = (known.end > begin) & (known.start < finish)
+        starts, ends = known.start[kept].clip(begin), known.end[kept].clip(None, finish)
+        return replace(self, start=starts, end=ends, per_kwh=known.per_kwh[kept], daily=False)
+
+    def _span(self, begin: float, finish: float) -> str:
+        """Local times, and UTC beside them where that differs."""
+        local, utc = (
+            f"{local_text(begin, zone)} to {local_text(finish, zone)}"
+            for zone in (named_zone(self.timezone), UTC)
+        )
+        return f"from {local}" if local == utc else f"from {local} ({utc})"
+
+    def _instant(self, text: str) -> int:
+        try:
+            moment = datetime.fromisoformat(text.strip().upper())
+        except ValueError:
+            moment = datetime.min
+        if not 1970 <= moment.year < 2200:
+            raise InputError(
+                f"--start {quote(text)} is not an ISO 8601 time between 1970 and 2199. "
+                "Write it as 2023-07-03T10:00, or with an offset as 2023-07-03T10:00-05:00."
+            )
+        wall = (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+        if (offset := moment.utcoffset()) is not None:
+            return wall - round(offset.total_seconds())
+        zone = named_zone(self.timezone)
+        (early,), (late,), (skipped,) = to_utc(np.array([wall]), zone)
+        if skipped:
+            raise InputError(
+                f"--start {quote(text)} does not exist in {zone}, where the clocks skip it. "
+                f"Give another time, such as {local_text(early, zone)}."
+            )
+        if early != late:
+            raise InputError(
+                f"--start {quote(text)} occurs twice in {zone}, as the clocks go back. "
+                f"Give {local_text(early, zone)} or {local_text(late, zone)}."
+            )
+        return int(early)
+
+    def _repeated(self, begin: int, finish: int) -> "Prices":
+        """The daily tariff on every day of a run, and on some days to either side."""
+        zone = named_zone(self.timezone)
+        offset = offsets_at(self.start[:1], zone)[0]
+        midnight = (self.start[0] + offset) // DAY_S * DAY_S - offset
+        days = np.arange(begin // DAY_S - 2, finish // DAY_S + 3)[:, None] * DAY_S
+        start, end = (
+            to_utc((days + edge - midnight).ravel(), zone)[0] for edge in (self.start, self.end)
+        )
+        # An edge in the skipped hour must not pass the edges that follow it.
+        edges = np.minimum.accumulate(np.stack([start, end], axis=1).ravel()[::-1])[::-1]
+        start, end = edges[::2], edges[1::2]
+        kept = end > start
+        prices = np.tile(self.per_kwh, len(days))
+        return replace(self, start=start[kept], end=end[kept], per_kwh=prices[kept])
 
 
-def _is_component(label: str) -> bool:
-    return says.SURCHARGE(label) or says.ENERGY_PART(label)
-
-
-def _dividing_label(table: Table, roles: list[Role]) -> Column | None:
-    labels = [
-        column for column in label_columns(table, roles, Role.LABEL) if len(column.values) > 1
-    ]
-    if not labels:
-        return None
-    times = np.zeros(len(table.lines), np.int64)
-    for column, role in zip(table.columns, roles, strict=True):
-        if role not in NOT_TIME:
-            times = np.unique(times * len(column.values) + column.codes, return_inverse=True)[1]
-    for column in sorted(labels, key=lambda c: (c.values[0].isdecimal(), _zone_rank(c))):
-        is_zone = says.ZONE(column.name) and not says.KIND(column.name)
-        if is_zone and not all(map(says.TARIFF_BAND, column.values)):
-            return column
-        if len(column.values) == len(times) and column.values[0].isdecimal():
-            continue  # row numbers
-        # The margin lets the repeated hour of autumn carry a remark of its own.
-        if len(np.unique(times * len(column.values) + column.codes)) > 1.1 * (times.max() + 1):
-            return column
-    return None
-
-
-def _single_currency(table: Table, column: Column, reading: Reading) -> Table:
-    units = [unit for unit in map(label_unit, column.values) if unit]
-    if len({unit.currencies for unit in units}) < 2:
-        return table
-    given = given_unit(reading)
-    pick = next((unit for unit in units if given and unit.admits(given)), None)
-    if pick is None:
-        header = next(filter(None, (find_unit(other.name) for other in table.columns)), Unit())
-        ask_currency((unit | header for unit in units), reading)
-    currencies = (pick or units[0]).currencies
-    return table.take(_where(column, lambda cell: label_unit(cell).currencies == currencies))
+def _decimal(price: float) -> str:
+    """Twelve significant digits, which drops the noise of dividing by 1000, and no exponent."""
+    text = f"{price + 0.0:.12g}"
+    return np.format_float_positional(float(text), trim="-") if "e" in text else text

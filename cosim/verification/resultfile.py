@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.files.numbers import read_numbers
+from cosim.files.columns import read_numbers
 from cosim.files.text import read_head
 from optimizers.arrays import Floats
 

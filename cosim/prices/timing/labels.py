@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.files.decimals import Decimals
-from cosim.prices import vocabulary as says
-from cosim.prices.dates import Stamps, cell_error, midnights, read_stamps, settle_order
-from cosim.prices.header import UNNAMED
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.roles import YES, Role
-from cosim.prices.stamps import ABSENT, parse_ordinal, parse_span, plain
-from cosim.prices.table import Column, Table
-from cosim.prices.timezones import DAY_S, HOUR_S, Seconds, find_zone, parse_offset
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.stamps import ABSENT, parse_ordinal, parse_span, plain
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, find_zone, parse_offset
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.header import UNNAMED
+from cosim.prices.layout.long_form import Column, Table
+from cosim.prices.layout.roles import YES, Role
+from cosim.prices.timing.dates import Stamps, cell_error, midnights, read_stamps, settle_order
 
 # A tariff with no dates is laid on 1 January 2001, when no market's clock changed.
 NOMINAL_DAY = 11323 * DAY_S

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from cosim.errors import InputError
 from cosim.files.decimals import is_number
-from cosim.prices.reading import Reading, quote
+from cosim.prices.choices import Reading, quote
 
 _CODES = (
     "eur|usd|gbp|dkk|nok|sek|isk|chf|pln|czk|huf|ron|bgn|hrk|rsd|uah|rub|aud|nzd|cad|sgd|hkd|twd"

@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.prices import vocabulary as says
-from cosim.prices.reading import Reading, quote
-from cosim.prices.stamps import ABSENT, DOTTED, FIXED_ORDER, NO_STAMP, Stamp, parse_span
-from cosim.prices.table import Column, Table
-from cosim.prices.timezones import DAY_S, HOUR_S, Seconds
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.stamps import ABSENT, DOTTED, FIXED_ORDER, NO_STAMP, Stamp, parse_span
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds
+from cosim.prices.choices import Reading, quote
+from cosim.prices.layout.long_form import Column, Table
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _ORDERS = {"dmy": "day first", "mdy": "month first"}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cosim.errors import InputError
 from cosim.files.decimals import Decimals, is_number
-from cosim.files.table import Row, Sheet, read_sheets
+from cosim.files.rows import Row, Sheet, read_sheets
 
 __all__ = ["read_numbers"]
 

@@ -5,13 +5,13 @@ from enum import Enum, auto
 
 import numpy as np
 
-from cosim.prices import vocabulary as says
-from cosim.prices.header import UNNAMED
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.stamps import ABSENT, parse_ordinal, parse_span, plain
-from cosim.prices.table import Column, Table
-from cosim.prices.timezones import parse_offset
-from cosim.prices.units import find_unit, is_amount, is_unit
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import find_unit, is_amount, is_unit
+from cosim.prices.cells.stamps import ABSENT, parse_ordinal, parse_span, plain
+from cosim.prices.cells.timezones import parse_offset
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.header import UNNAMED
+from cosim.prices.layout.long_form import Column, Table
 
 
 class Role(Enum):

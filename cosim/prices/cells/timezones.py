@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.prices.reading import quote
-from cosim.prices.vocabulary import words
+from cosim.prices.cells.vocabulary import words
+from cosim.prices.choices import quote
 
 Seconds = NDArray[np.int64]
 HOUR_S = 3600

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from cosim.prices import vocabulary as says
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.roles import Role, label_columns
-from cosim.prices.table import Table
-from cosim.prices.units import ask_currency, find_unit, given_unit
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import ask_currency, find_unit, given_unit
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.long_form import Table
+from cosim.prices.layout.roles import Role, label_columns
 
 
 def price_column(table: Table, roles: list[Role], zone: str, reading: Reading) -> tuple[int, str]:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from cosim.prices.timezones import DAY_S, HOUR_S, parse_offset
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, parse_offset
 
 ABSENT = -(10**6)
 FIXED_ORDER, EITHER_ORDER, DOTTED = range(3)

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from cosim.prices import vocabulary as says
-from cosim.prices.stamps import ABSENT, find_dates, parse_ordinal, parse_span
-from cosim.prices.timezones import find_zone
-from cosim.prices.units import find_unit, is_amount
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import find_unit, is_amount
+from cosim.prices.cells.stamps import ABSENT, find_dates, parse_ordinal, parse_span
+from cosim.prices.cells.timezones import find_zone
 
 UNNAMED = "column "
 

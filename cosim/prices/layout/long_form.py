@@ -10,9 +10,9 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.files.table import Row, read_sheets
-from cosim.prices.header import Header, find_header
-from cosim.prices.reading import Reading, listing, quote
+from cosim.files.rows import Row, read_sheets
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.header import Header, find_header
 
 LIMIT_BYTES = 250_000_000
 SHEET = "sheet"

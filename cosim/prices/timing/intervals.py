@@ -6,11 +6,11 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.prices.labels import NOMINAL_DAY, Labels
-from cosim.prices.reading import Reading
-from cosim.prices.stamps import ABSENT
-from cosim.prices.table import Table
-from cosim.prices.timezones import DAY_S, HOUR_S, Seconds, local_text, offsets_at, to_utc
+from cosim.prices.cells.stamps import ABSENT
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, local_text, offsets_at, to_utc
+from cosim.prices.choices import Reading
+from cosim.prices.layout.long_form import Table
+from cosim.prices.timing.labels import NOMINAL_DAY, Labels
 
 Mask = NDArray[np.bool_]
 _FIXED_HINT = "Check --timezone; for a clock with no summer time, give an offset such as UTC-05:00."

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.files.decimals import Decimals
-from cosim.prices import vocabulary as says
-from cosim.prices.reading import Reading, listing, quote
-from cosim.prices.roles import Role, label_columns
-from cosim.prices.table import Column, Table
-from cosim.prices.units import Unit, find_unit, label_unit, settle_unit, split_amount
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import Unit, find_unit, label_unit, settle_unit, split_amount
+from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.layout.long_form import Column, Table
+from cosim.prices.layout.roles import Role, label_columns
 
 
 def read_amounts(

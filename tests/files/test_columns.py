@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.errors import InputError
-from cosim.files.numbers import read_numbers
+from cosim.files.columns import read_numbers
 
 SAVINGS = {
     "plain": "time_s,valve_1\n0,1\n1200.5,0",

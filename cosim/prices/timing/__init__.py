@@ -1,0 +1,1 @@
+"""Step 3: from dates, to the time label of each row, to intervals in UTC."""

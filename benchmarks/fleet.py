@@ -4,11 +4,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.table import Row, markdown, show
-from cosim.many.event import Event
-from cosim.many.fleet import Request, run_fleet
-from cosim.many.fleet_report import TRACKING_ALLOWED, summary, table
-from cosim.many.pool import open_pool
-from cosim.progress import Progress
+from cosim.fleet.event import Event
+from cosim.fleet.fleet_page import TRACKING_ALLOWED, summary, table
+from cosim.fleet.lockstep import run_fleet
+from cosim.fleet.state import Request
+from cosim.running.progress import Progress
+from cosim.workers.opening import open_pool
 
 REQUEST = Request(
     Event(start_s=900, end_s=2700, cap_kW=None, cut_percent=20),

@@ -13,10 +13,10 @@ import cosim
 from benchmarks.measuring import COLDLOOP, command_cost, fastest
 from benchmarks.scoring import on_builtin
 from benchmarks.table import Row, show
+from cosim.loop.playback import Recording, read_actions
 from cosim.plant.prepare import build_fmu
-from cosim.progress import Progress
-from cosim.recording import Recording, read_actions
-from cosim.session import Session
+from cosim.running.progress import Progress
+from cosim.running.session import Session
 
 DAY_S = 86400
 BUILTIN = ("--compiler", "builtin")

@@ -11,10 +11,11 @@ from benchmarks import mpc_plots
 from benchmarks.mpc_stores import STORES, seeded_store
 from benchmarks.scoring import JULY_FILE, JULY_PRICES, Kpis, on_builtin, show_scores
 from benchmarks.table import Row, markdown, show
-from cosim.direct import score
+from cosim.running.direct import score
 from cosim.scenario.schema import Scenario
-from optimizers import Action, Measurement, refrigerant
-from optimizers.mpc.controller import Mpc
+from optimizers import Action, Measurement
+from optimizers.boundary import refrigerant
+from optimizers.controllers.mpc.hierarchy import Mpc
 
 OTHERS = ("pi", "pi-tuned", "linear", "greedy", "exact")
 SWITCH_KWH = (0.0, 0.002, 0.004, 0.01, 0.018, 0.022, 0.03, 0.06)

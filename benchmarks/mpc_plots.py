@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.measuring import ROOT
 from benchmarks.scoring import Kpis
-from cosim.report.plots import INK, LIMIT, png
+from cosim.outputs.report.plots import INK, LIMIT, png
 from optimizers import Limits, Measurement
 
 _PEAK_H = (36.0, 43.0)

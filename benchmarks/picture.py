@@ -4,8 +4,8 @@ from matplotlib.figure import Figure
 
 from benchmarks.measuring import ROOT
 from benchmarks.scoring import on_builtin
-from cosim.direct import direct_run
-from cosim.report.plots import INK, LIMIT, png
+from cosim.outputs.report.plots import INK, LIMIT, png
+from cosim.running.direct import direct_run
 
 CONTROLLERS = ("pi", "greedy", "mpc")
 SIGNALS = {"air": "Air, °C", "suction": "Suction, bar", "compressors": "Compressors"}

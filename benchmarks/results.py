@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from benchmarks.scoring import JULY_FILE, JULY_PRICES, Kpis, on_builtin, show_scores
 from benchmarks.table import Row, show
-from cosim.direct import score
+from cosim.running.direct import score
 
 PAPERS = ("linear", "greedy", "exact")
 LIMITS = {

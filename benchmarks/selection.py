@@ -10,8 +10,8 @@ from benchmarks.measuring import fastest
 from benchmarks.table import Row, show
 from cosim.scenario.store import Store
 from optimizers import Problem, Selection, exact, greedy, linear
-from optimizers.arrays import Flags
-from optimizers.cases import AIR, FOOD, ROWS, PaperCases
+from optimizers.boundary.arrays import Flags
+from optimizers.estimation.case_models import AIR, FOOD, ROWS, PaperCases
 
 SAMPLE_S = 60.0
 LAYOUTS = {"units": "separate units", "row": "one row"}

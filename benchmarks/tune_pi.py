@@ -11,11 +11,11 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from cosim import load_scenario
-from cosim.direct import score
-from cosim.plant.instance import FmuError
-from cosim.report.table import AIR_EXCESS_ALLOWED_K, TIME_OVER_ALLOWED
+from cosim.outputs.report.score_table import AIR_EXCESS_ALLOWED_K, TIME_OVER_ALLOWED
+from cosim.plant.adapters.instance import FmuError
+from cosim.running.direct import score
 from cosim.scenario.schema import Scenario
-from optimizers.arrays import Floats
+from optimizers.boundary.arrays import Floats
 
 SEARCH_S = 4 * 3600.0
 VALVE_SWITCHES_AN_HOUR = 120

@@ -7,7 +7,7 @@ from cosim.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from cosim.api import compare, replay, run
-    from cosim.results import Comparison, Result, load
+    from cosim.outputs.results import Comparison, Result, load
     from cosim.scenario.load import load_scenario
 
 __all__ = [
@@ -24,10 +24,10 @@ __all__ = [
 
 # Loaded on first use, so that `coldloop --help` does not wait for NumPy.
 _HOMES = {
-    "Comparison": "results",
-    "Result": "results",
+    "Comparison": "outputs.results",
+    "Result": "outputs.results",
     "compare": "api",
-    "load": "results",
+    "load": "outputs.results",
     "load_scenario": "scenario.load",
     "replay": "api",
     "run": "api",

@@ -4,16 +4,17 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from cosim import folder as files
-from cosim.controllers import ControllerLike, label, locate
 from cosim.errors import InputError, RunError
-from cosim.inputs import Tariff, read_tariff
-from cosim.progress import Progress
-from cosim.recording import read_actions
-from cosim.results import Comparison, Result, load_run, write_report
+from cosim.files import folder as files
+from cosim.loop.catalogue import ControllerLike, label, locate
+from cosim.loop.job import Tariff
+from cosim.loop.playback import read_actions
+from cosim.outputs.results import Comparison, Result, load_run, write_report
+from cosim.running.launch import read_tariff
+from cosim.running.progress import Progress
+from cosim.running.session import Session
 from cosim.scenario.load import ScenarioLike, load_scenario
 from cosim.scenario.schema import Scenario
-from cosim.session import Session
 
 Overrides = Mapping[str, object] | None
 

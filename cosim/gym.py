@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cosim.actions import ControllerError, check
 from cosim.errors import InputError
-from cosim.inputs import read_tariff
-from cosim.isolation.worker import Outside
-from cosim.progress import Progress
+from cosim.loop.actions import ControllerError, check
+from cosim.running.isolation.child import Outside
+from cosim.running.launch import read_tariff
+from cosim.running.progress import Progress
+from cosim.running.session import Session
 from cosim.scenario.load import ScenarioLike, load_scenario
-from cosim.session import Session
 from optimizers import Action, Measurement
-from optimizers.arrays import Floats
+from optimizers.boundary.arrays import Floats
 
 try:
     import gymnasium

@@ -4,15 +4,15 @@
 what a controller of your own receives and returns.
 """
 
-from optimizers.controller import Action, Controller, Diagnostics, Measurement, Setup
-from optimizers.design import Design
-from optimizers.exact_selection import exact
-from optimizers.greedy_selection import greedy
-from optimizers.linear_selection import linear
-from optimizers.predictor import Predictor
-from optimizers.problem import Problem, Selection
-from optimizers.schedule import Schedule
-from optimizers.settings import Limits
+from optimizers.boundary.design import Design
+from optimizers.boundary.interface import Action, Controller, Diagnostics, Measurement, Setup
+from optimizers.boundary.schedule import Schedule
+from optimizers.boundary.settings import Limits
+from optimizers.selection.exact_selection import exact
+from optimizers.selection.greedy_selection import greedy
+from optimizers.selection.linear_selection import linear
+from optimizers.selection.predictor import Predictor
+from optimizers.selection.problem import Problem, Selection
 
 __all__ = [
     "Action",

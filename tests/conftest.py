@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parents[1]
+pytest_plugins = ["tests.workers.fixtures"]
 
 settings.register_profile(
     "seeded",

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cosim
-from cosim.direct import score
+from cosim.running.direct import score
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,8 +33,8 @@ def test_the_readme_lists_each_page_and_its_links_lead_somewhere(page):
 
 def test_the_architecture_page_lists_the_layers_that_are_enforced():
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
-    (enforced,) = (c["layers"] for c in contracts["contracts"] if "containers" in c)
-    table = (ROOT / "docs/architecture.md").read_text().partition("| Layer |")[2]
+    enforced = [row for c in contracts["contracts"] if "containers" in c for row in c["layers"]]
+    table = (ROOT / "docs/architecture.md").read_text().partition("| In `cosim` |")[2]
     listed = re.findall(r"(?m)^\| (`.*?) \|", table)
     assert [row.replace("`", "").replace(", ", " | ") for row in listed] == enforced
 

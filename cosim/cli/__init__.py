@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli import files, many, ports, runs, verify
+from cosim.cli import batch_commands, file_commands, ports_command, run_commands, verify_command
 from cosim.errors import InputError, RunError
 
 app = typer.Typer(
@@ -18,16 +18,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    runs.run,
-    runs.compare,
-    runs.replay,
-    verify.verify,
-    many.sweep,
-    many.fleet,
-    files.fmu,
-    ports.ports,
-    files.init,
-    files.prices,
+    run_commands.run,
+    run_commands.compare,
+    run_commands.replay,
+    verify_command.verify,
+    batch_commands.sweep,
+    batch_commands.fleet,
+    file_commands.fmu,
+    ports_command.ports,
+    file_commands.init,
+    file_commands.prices,
 ):
     app.command()(_command)
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
-from cosim.plant import binary, parameters, pyfmi_instance
-from cosim.plant.archive import unpack
-from cosim.plant.ports import read_ports
-from cosim.plant.variables import read_variables
-from cosim.plant.wiring import Wiring, wire
+from cosim.plant.adapters import binary, pyfmi_instance
+from cosim.plant.matching import parameters
+from cosim.plant.matching.ports import read_ports
+from cosim.plant.matching.wiring import Wiring, wire
+from cosim.plant.unpacking.archive import unpack
+from cosim.plant.unpacking.variables import read_variables
 from cosim.scenario.schema import FmuSource, Scenario
 from fmu import export
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
+from cosim.files.complaints import suggest, validate
 from cosim.files.toml import read_toml
 from cosim.scenario.schema import Scenario
-from cosim.validation import suggest, validate
 
 SHIPPED = Path(__file__).with_name("shipped")
 ScenarioLike = Scenario | str | PathLike[str]

@@ -5,9 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from cosim.scenario.store import Start, Store, parameter_keys
-from optimizers.mpc.settings import MpcSettings
-from optimizers.schedule import Schedule
-from optimizers.settings import (
+from optimizers.boundary.schedule import Schedule
+from optimizers.boundary.settings import (
     BilevelSettings,
     Celsius,
     Count,
@@ -19,6 +18,7 @@ from optimizers.settings import (
     Section,
     between,
 )
+from optimizers.controllers.mpc.tuning import MpcSettings
 
 FORMAT_VERSION = 1
 MAX_STEPS = 100_000_000

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from optimizers.design import Design
-from optimizers.settings import Celsius, Count, NonNegative, Number, Positive, Section
+from optimizers.boundary.design import Design
+from optimizers.boundary.settings import Celsius, Count, NonNegative, Number, Positive, Section
 
 MAX_CASES = 10_000
 KELVIN = 273.15

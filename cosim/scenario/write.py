@@ -6,7 +6,7 @@ import tomli_w
 
 from cosim.scenario.schema import FORMAT_VERSION, Scenario
 from cosim.scenario.store import parameter_keys
-from optimizers.settings import Section
+from optimizers.boundary.settings import Section
 
 _EXAMPLE_EVENTS = """\
 ## An event is a table of its own. Repeat it for more.

@@ -10,13 +10,14 @@ import numpy as np
 from cosim.errors import InputError, RunError
 from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import Scenario
-from cosim.verification import bands, fresh, stored
-from cosim.verification.given import read_given
-from cosim.verification.outcome import Check, named
-from cosim.verification.reference import Reference, differences, settings
-from cosim.verification.replay import recording, with_loads
-from cosim.verification.runs import PROBE, Run, Runner
-from cosim.verification.trace import LOADS, UNITS
+from cosim.verification.judging import bands
+from cosim.verification.judging.outcome import Check, named
+from cosim.verification.references import bundled, fresh
+from cosim.verification.references.given import read_given
+from cosim.verification.references.provenance import Reference, differences, settings
+from cosim.verification.traces.trace import LOADS, UNITS
+from cosim.verification.trials.cosimulation import PROBE, Run, Runner
+from cosim.verification.trials.reenactment import recording, with_loads
 
 OPEN_LOOP, CLOSED_LOOP, HALF_STEP = NAMES = "open-loop", "closed-loop", "half-step"
 STORED, NONE = "stored", "none"
@@ -109,9 +110,9 @@ class Checker:
         return [first, self._check(CLOSED_LOOP, controlled, closed_loop, bands.CLOSED_LOOP)], run
 
     def _against_stored(self, scenario: Scenario) -> tuple[list[Check], Run]:
-        if not (found := stored.find(scenario.store)):
+        if not (found := bundled.find(scenario.store)):
             raise InputError(
-                f"No reference is stored for the {stored.layout(scenario.store)}. Put omc on PATH "
+                f"No reference is stored for the {bundled.layout(scenario.store)}. Put omc on PATH "
                 "and leave out --reference, or give a Modelica result as --reference FILE."
             )
         opened, closed = (found.read(name, scenario.store) for name in (OPEN_LOOP, CLOSED_LOOP))
@@ -132,7 +133,7 @@ class Checker:
         trace = run.trace
         self.runner.progress.say("OpenModelica is simulating the open-loop reference.")
         reference = fresh.open_loop(scenario, trace)
-        if not (found := stored.find(scenario.store)):
+        if not (found := bundled.find(scenario.store)):
             return reference
         ours = settings(run.scenario)
         shared = {k: value for k, value in reference.settings.items() if ours.get(k) == value}

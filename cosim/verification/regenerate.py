@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from cosim import folder as files
 from cosim.errors import InputError, RunError
-from cosim.progress import Progress
+from cosim.files import folder as files
+from cosim.running.progress import Progress
 from cosim.scenario.load import load_scenario
-from cosim.verification import fresh, stored
 from cosim.verification.checks import CLOSED_LOOP, OPEN_LOOP, baseline_scenario
-from cosim.verification.runs import PROBE, Runner
-from cosim.verification.trace import ACTIONS, Trace
+from cosim.verification.references import bundled, fresh
+from cosim.verification.traces.trace import ACTIONS, Trace
+from cosim.verification.trials.cosimulation import PROBE, Runner
 from fmu.export import ExportError, library_hash
 
 # larsen-2 runs into its night, so that the loads change.
@@ -28,7 +28,7 @@ def regenerate(folder: Path) -> None:
         "tool": fresh.tool(),
         "solver": fresh.SOLVER,
         "library_hash": library_hash(),
-        "sources": stored.source_hashes(),
+        "sources": bundled.source_hashes(),
         "scenarios": {},
     }
     traces = {}
@@ -39,11 +39,11 @@ def regenerate(folder: Path) -> None:
         replayed = fresh.open_loop(scenario, run)
         traces[name, OPEN_LOOP] = replayed.trace.at(run.instants)
         traces[name, CLOSED_LOOP] = _thinned(fresh.closed_loop(baseline_scenario(scenario)).trace)
-        entry = {"layout": stored.layout(scenario.store), "settings": replayed.settings}
+        entry = {"layout": bundled.layout(scenario.store), "settings": replayed.settings}
         manifest["scenarios"][name] = entry
     for (name, check), trace in traces.items():
-        files.write_whole(folder / stored.file_name(name, check), trace.as_csv())
-    files.write_whole(folder / stored.MANIFEST, files.as_json(manifest))
+        files.write_whole(folder / bundled.file_name(name, check), trace.as_csv())
+    files.write_whole(folder / bundled.MANIFEST, files.as_json(manifest))
 
 
 def _thinned(trace: Trace) -> Trace:
@@ -54,7 +54,7 @@ def _thinned(trace: Trace) -> Trace:
 
 if __name__ == "__main__":
     try:
-        regenerate(stored.FOLDER)
+        regenerate(bundled.FOLDER)
     except (ExportError, InputError, RunError) as error:
         sys.exit(str(error))
-    print(stored.FOLDER)
+    print(bundled.FOLDER)

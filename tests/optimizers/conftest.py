@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from optimizers import Design
-from optimizers.cases import AIR, FOOD, LIQUID, ROWS, WALL, PaperCases, WallCases
+from optimizers.estimation.case_models import AIR, FOOD, LIQUID, ROWS, WALL, PaperCases, WallCases
 
 
 @pytest.fixture(scope="session")

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from cosim.direct import DirectRun
-from cosim.job import Job
+from cosim.loop.job import Job
 from cosim.plant.prepare import prepare
+from cosim.running.direct import DirectRun
 from tests.plant.specimen import Scripted, Specimens, read_rows
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from cosim.errors import InputError
-from cosim.plant.instance import FmuError
-from cosim.plant.running import Plant
+from cosim.plant.adapters.instance import FmuError
+from cosim.plant.stepping import Plant
 from tests.plant.specimen import FOREIGN, PORTS, SIZE, Var, assert_right, changed
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.errors import InputError
-from cosim.plant import archive
+from cosim.plant.unpacking import archive
 from tests.plant.specimen import assert_right, changed, description, pack
 
 XML = "modelDescription.xml"

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from cosim import load_scenario
-from cosim.direct import score
+from cosim.loop.playback import read_actions
 from cosim.plant.prepare import build_fmu
-from cosim.recording import read_actions
+from cosim.running.direct import score
 from tests.plant.specimen import pack
 
 pytestmark = [

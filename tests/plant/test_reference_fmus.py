@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cosim.plant import binary
-from cosim.plant.archive import unpack
+from cosim.plant.adapters import binary
+from cosim.plant.matching.wiring import Bundle, Wiring
 from cosim.plant.prepare import Blueprint
-from cosim.plant.running import Plant
-from cosim.plant.variables import read_variables
-from cosim.plant.wiring import Bundle, Wiring
+from cosim.plant.stepping import Plant
+from cosim.plant.unpacking.archive import unpack
+from cosim.plant.unpacking.variables import read_variables
 from tests.plant.specimen import pack
 
 FOLDER = os.environ.get("COLDLOOP_REFERENCE_FMUS")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from cosim import load_scenario
-from cosim.direct import score
 from cosim.errors import RunError
 from cosim.plant.prepare import build_fmu
-from cosim.plant.running import Plant
+from cosim.plant.stepping import Plant
+from cosim.running.direct import score
 from optimizers import Action
 from tests.plant.specimen import Scripted, assert_right, changed
 

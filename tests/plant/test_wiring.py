@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.errors import InputError
-from cosim.plant import units
-from cosim.plant.ports import SIGNALS, Inputs, Outputs, read_ports
-from cosim.plant.variables import Variable
-from cosim.plant.wiring import wire
+from cosim.plant.matching.ports import SIGNALS, Inputs, Outputs, read_ports
+from cosim.plant.matching.wiring import wire
+from cosim.plant.unpacking import conversion
+from cosim.plant.unpacking.variables import Variable
 from tests.plant.specimen import FOREIGN, PORTS, Var, assert_right, changed
 
 
@@ -68,10 +68,13 @@ def test_a_unit_known_only_by_its_definition(specimen, rows_of):
 @pytest.mark.parametrize(
     ("quantity", "same"),
     [
-        (units.TEMPERATURE, {"degC": -40, "K": 233.15, "degF": -40, "degR": 419.67, "℃": -40}),
-        (units.PRESSURE, {"bar": 1.01325, "Pa": 101325, "atm": 1, "psia": 14.69595, "bar(g)": 0}),
-        (units.POWER, {"kW": 3.516853, "W": 3516.853, "Btu/h": 12000, "MW": 0.003516853}),
-        (units.ENERGY, {"kWh": 2, "J": 7.2e6, "MJ": 7.2, "W.h": 2000}),
+        (conversion.TEMPERATURE, {"degC": -40, "K": 233.15, "degF": -40, "degR": 419.67, "℃": -40}),
+        (
+            conversion.PRESSURE,
+            {"bar": 1.01325, "Pa": 101325, "atm": 1, "psia": 14.69595, "bar(g)": 0},
+        ),
+        (conversion.POWER, {"kW": 3.516853, "W": 3516.853, "Btu/h": 12000, "MW": 0.003516853}),
+        (conversion.ENERGY, {"kWh": 2, "J": 7.2e6, "MJ": 7.2, "W.h": 2000}),
     ],
 )
 def test_equal_amounts_convert_alike(quantity, same):
@@ -81,7 +84,7 @@ def test_equal_amounts_convert_alike(quantity, same):
 
 
 def test_a_milliwatt_is_not_a_megawatt():
-    assert units.POWER.conversion("mW", None) is None
+    assert conversion.POWER.conversion("mW", None) is None
 
 
 def test_our_optional_names_may_mean_something_else(specimen, rows_of):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import cosim
-from cosim.direct import score
+from cosim.running.direct import score
 
 V1 = Path(__file__).with_name("v1")
 

@@ -5,13 +5,13 @@ from itertools import count
 import numpy as np
 import pytest
 
-from cosim.direct import DirectRun
-from cosim.inputs import find_fmu
-from cosim.job import Job
+from cosim.loop.job import Job
 from cosim.plant.prepare import prepare
-from cosim.verification import command
+from cosim.running.direct import DirectRun
+from cosim.running.launch import find_fmu
+from cosim.verification import procedure
 from cosim.verification.checks import Options
-from cosim.verification.runs import Run, Runner
+from cosim.verification.trials.cosimulation import Run, Runner
 
 _MAT_TYPES = {"f8": 0, "f4": 10, "i4": 20, "u1": 51}
 
@@ -52,7 +52,7 @@ def verify(in_process, tmp_path):
 
     def call(source, overrides=None, reference=None, **options):
         chosen = Options(reference=reference and str(reference), **options)
-        return command.verify(str(source), overrides or {}, chosen, next(folders))[0]
+        return procedure.verify(str(source), overrides or {}, chosen, next(folders))[0]
 
     return call
 

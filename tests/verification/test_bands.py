@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cosim.errors import InputError, RunError
-from cosim.verification.bands import Bands, Width, compare, envelope, parse_widths
-from cosim.verification.trace import Trace
+from cosim.verification.judging.bands import Bands, Width, compare, envelope, parse_widths
+from cosim.verification.traces.trace import Trace
 
 VALUES = st.lists(st.floats(-100, 100), min_size=3, max_size=20)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from cosim.verification import stored
+from cosim.verification.references import bundled
 
 pytestmark = pytest.mark.usefixtures("no_omc")
 
-PAPER = stored.FOLDER / "paper-open-loop.csv"
+PAPER = bundled.FOLDER / "paper-open-loop.csv"
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_a_run_that_breaks_down_fails_and_says_what_differs(cli):
 
 
 def test_the_bands_can_be_changed(cli, in_process, monkeypatch):
-    monkeypatch.setattr("cosim.verification.report.write_report", lambda *_: None)
+    monkeypatch.setattr("cosim.verification.judging.verify_page.write_report", lambda *_: None)
     changed = [
         "verify",
         "--reference",

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from cosim.errors import InputError
-from cosim.plant.ports import SIGNALS
+from cosim.plant.matching.ports import SIGNALS
 from cosim.scenario.load import load_scenario
-from cosim.verification import stored
-from cosim.verification.naming import TRAJECTORY, read_trace
+from cosim.verification.references import bundled
+from cosim.verification.traces.naming import TRAJECTORY, read_trace
 
 pytestmark = pytest.mark.usefixtures("no_omc")
 
-LARSEN = stored.FOLDER / "larsen-2-open-loop.csv"
+LARSEN = bundled.FOLDER / "larsen-2-open-loop.csv"
 STORE = load_scenario("larsen-2").store
 EVENTS = [
     {"kind": "door", "at_s": 100, "duration_s": 200, "cases": [2]},

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from cosim.errors import InputError
-from cosim.plant.ports import Port
-from cosim.plant.variables import Variable
+from cosim.plant.matching.ports import Port
+from cosim.plant.unpacking.variables import Variable
 from cosim.scenario.store import Store
-from cosim.verification.naming import BOUNDARY, TRAJECTORY, Naming, read_trace
+from cosim.verification.traces.naming import BOUNDARY, TRAJECTORY, Naming, read_trace
 
 STORE = Store(cases=2, compressors=1)
 RESULT = {

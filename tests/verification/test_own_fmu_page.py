@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 from cosim.scenario.store import Store
-from cosim.verification.naming import TRAJECTORY, read_trace
+from cosim.verification.traces.naming import TRAJECTORY, read_trace
 
 PAGE = Path(__file__).parents[2] / "docs" / "own-fmu.md"
 NAMES = {
@@ -45,7 +45,7 @@ def make_foreign(write_csv):
 def test_the_pages_commands_lead_to_a_verified_comparison(cli, no_omc, write_csv, monkeypatch):
     # Drawing takes longer than all else here, and has tests of its own.
     monkeypatch.setattr("cosim.api.write_report", lambda _: None)
-    monkeypatch.setattr("cosim.verification.report.write_report", lambda *_: None)
+    monkeypatch.setattr("cosim.verification.judging.verify_page.write_report", lambda *_: None)
     for language, block in re.findall(r"```(\w+)\n(.*?)```", PAGE.read_text(), re.DOTALL):
         if language == "toml":
             Path("store.toml").write_text(block)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from cosim.errors import InputError
-from cosim.verification import resultfile
-from cosim.verification.resultfile import read_result
+from cosim.verification.traces import resultfile
+from cosim.verification.traces.resultfile import read_result
 
 TIME = [0, 60, 60, 120]
 VARIABLES = {"a": [1, 2, 3, 4], "alias": [1, 2, 3, 4], "minus": [-1, -2, -3, -4], "k": [7] * 4}

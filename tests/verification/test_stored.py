@@ -8,9 +8,9 @@ import pytest
 from cosim.errors import InputError
 from cosim.plant.prepare import build_fmu
 from cosim.scenario.load import load_scenario
-from cosim.verification import stored
 from cosim.verification.checks import CLOSED_LOOP_S
-from cosim.verification.reference import settings
+from cosim.verification.references import bundled
+from cosim.verification.references.provenance import settings
 from fmu.export import library_hash, library_path
 
 pytestmark = pytest.mark.usefixtures("no_omc")
@@ -35,8 +35,8 @@ def library(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_stored_references_are_of_todays_sources(name):
     scenario = load_scenario(name)
-    found = stored.find(scenario.store)
-    manifest = json.loads((stored.FOLDER / stored.MANIFEST).read_text())
+    found = bundled.find(scenario.store)
+    manifest = json.loads((bundled.FOLDER / bundled.MANIFEST).read_text())
     assert (found.name, found.stale_files) == (name, ()), REMEDY
     assert manifest["library_hash"] == library_hash(), REMEDY
     assert settings(scenario).items() <= found.settings.items(), REMEDY
@@ -57,8 +57,8 @@ def test_each_shipped_plant_passes_in_open_and_closed_loop(verify, name):
 @pytest.mark.parametrize(("plant", "conductance"), CONDUCTANCES)
 def test_two_percent_of_any_conductance_fails(verify, plant, conductance):
     key = f"store.{conductance}_W_K"
-    value = stored.find(load_scenario(plant).store).settings[key]
-    file = stored.FOLDER / stored.file_name(plant, "open-loop")
+    value = bundled.find(load_scenario(plant).store).settings[key]
+    file = bundled.FOLDER / bundled.file_name(plant, "open-loop")
     assert not verify(plant, {key: 1.02 * value, "duration_s": 1200}, file).passed
 
 
@@ -79,8 +79,8 @@ def test_an_edited_library_fails_and_is_stale(verify, library):
 
 
 def test_a_pass_against_a_stale_reference_says_so(verify, monkeypatch):
-    hashes = stored.source_hashes() | {"New.mo": "0"}
-    monkeypatch.setattr(stored, "source_hashes", lambda: hashes)
+    hashes = bundled.source_hashes() | {"New.mo": "0"}
+    monkeypatch.setattr(bundled, "source_hashes", lambda: hashes)
     outcome = verify("paper", {"duration_s": 60})
     assert outcome.verdict.endswith("but the reference is stale.")
     assert "New.mo" in outcome.content()["checks"][0]["stale_files"]

@@ -1,0 +1,135 @@
+"""The commands `sweep` and `fleet`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from cosim.cli.options import (
+    PLANT,
+    PRICES,
+    Force,
+    Out,
+    Overrides,
+    ScenarioArgument,
+    Shortcut,
+    with_overrides,
+)
+from cosim.errors import RunError
+from cosim.files.folder import REPORT
+from cosim.running.progress import Progress
+
+_MOST_WORKERS, _MOST_STORES = 1024, 10_000
+_CONTROLLER = Shortcut(
+    "controller", "controller.name", "NAME", "Of every store. It must obey power_cap_kW."
+)
+
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", min=1, max=_MOST_WORKERS, help="Local processes. Default: one for each core."
+    ),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster: tcp://HOST:8786.")
+]
+
+
+@with_overrides(*PLANT, *PRICES)
+def sweep(
+    overrides: Overrides,
+    scenario: ScenarioArgument = "paper",
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="A scenario key and its values. Repeatable."),
+    ] = None,
+    controller: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="As for `run`. Repeatable.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Run seeds 0 to N-1 of the sensor noise.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Run a grid of scenario keys, controllers and seeds into one table.
+
+    The same command with the same --out resumes a sweep, and tries its failed runs again.
+    """
+    from cosim.files.complaints import listing
+    from cosim.sweep.grid import describe, read_axes
+    from cosim.sweep.journal import run_sweep
+    from cosim.sweep.sweep_table import as_text
+    from cosim.workers.opening import open_pool
+
+    axes, progress = read_axes(vary or [], controller or [], seeds), Progress(shown=True)
+    with open_pool(workers, scheduler, progress) as pool:
+        done = run_sweep(scenario, overrides, axes, pool, out, force, progress)
+    print(as_text(done), flush=True)
+    progress.say(f"Report: {done.folder / REPORT}")
+    if failures := done.failures:
+        lines = (
+            f"Run {n} ({describe(done.grid[n - 1].settings)}): {failures[n]}" for n in failures
+        )
+        raise RunError(listing(f"{len(failures)} of {len(done.grid)} runs failed:", lines))
+
+
+@with_overrides(_CONTROLLER, *PLANT, *PRICES)
+def fleet(
+    overrides: Overrides,
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="SCENARIO",
+            help="One scenario to vary (default: detailed), or one for each store.",
+        ),
+    ] = None,
+    stores: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, max=_MOST_STORES, help="Variations to make. Default for one: 20."
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the variations.")] = 0,
+    cap: Annotated[float | None, typer.Option(metavar="KW", help="The fleet's cap.")] = None,
+    cut: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="A cap this far below the usual power. Default: 20."),
+    ] = None,
+    at: Annotated[float, typer.Option(metavar="SECONDS", help="When the cap starts.")] = 900,
+    length: Annotated[
+        float, typer.Option("--for", metavar="SECONDS", help="How long it lasts.")
+    ] = 1800,
+    sharing: Annotated[
+        list[str] | None,
+        typer.Option(metavar="benefit|turns|equal", help="Default: benefit. Repeat to compare."),
+    ] = None,
+    period: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Between shares. Default: controller.sample_s."),
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Step many different stores together under one shared power cap.
+
+    The run ends half an hour after the cap, unless --set gives a duration_s.
+    """
+    from cosim.fleet.event import Event
+    from cosim.fleet.fleet_page import summary, table
+    from cosim.fleet.lockstep import run_fleet
+    from cosim.fleet.state import Request
+    from cosim.outputs.report.score_table import as_text
+    from cosim.workers.opening import open_pool
+
+    event, progress = Event.of(at, length, cap, cut), Progress(shown=True)
+    sources, rules = scenarios or ["detailed"], sharing or ["benefit"]
+    request = Request(event, sources, overrides, stores, seed, rules, period)
+    with open_pool(workers, scheduler, progress) as pool:
+        done = run_fleet(request, pool, out, force, progress)
+    print(summary(done), as_text(table(done)), sep="\n", flush=True)
+    print(f"Report: {done.folder / REPORT}", file=sys.stderr)

@@ -1,0 +1,85 @@
+"""The commands that make or read a file without running anything: `fmu`, `init` and `prices`."""
+
+import sys
+import zipfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cosim.cli.options import COMPILER, READING_PRICES, Overrides, ScenarioArgument, with_overrides
+from cosim.errors import InputError
+from cosim.files.folder import write_whole
+
+
+@with_overrides(*COMPILER)
+def fmu(
+    overrides: Overrides,
+    scenario: ScenarioArgument = "paper",
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: leave it in the cache.")
+    ] = None,
+) -> None:
+    """Export the scenario's plant from Modelica as an FMI 2.0 FMU, and print its path."""
+    from cosim.plant.prepare import build_fmu
+    from cosim.running.launch import describe
+    from cosim.scenario.load import load_scenario
+
+    loaded = load_scenario(scenario, overrides)
+    if out and out.exists() and not _is_our_export(out):
+        raise InputError(f"{out} exists, and is not an FMU from coldloop. Give another --out.")
+    built = build_fmu(loaded, baked=True)
+    print(describe(built, loaded), *["Taken from the cache."] * built.cached, file=sys.stderr)
+    if out:
+        write_new(out, built.path.read_bytes())
+    print(out or built.path)
+
+
+def init(
+    file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("scenario.toml"),
+    base: Annotated[
+        str, typer.Option(metavar="NAME", help="The shipped scenario to start from.")
+    ] = "detailed",
+) -> None:
+    """Write a starter scenario that lists and explains every key."""
+    from cosim.files.complaints import suggest
+    from cosim.scenario.load import load_scenario, shipped_names
+    from cosim.scenario.write import starter_toml
+
+    if base not in shipped_names():
+        raise InputError(f"{base!r} is not a shipped scenario. {suggest(base, shipped_names())}")
+    if file.exists():
+        raise InputError(f"{file} exists already. Give another name.")
+    write_new(file, starter_toml(load_scenario(base)))
+    print(file)
+
+
+@with_overrides(*READING_PRICES, assignments=False)
+def prices(
+    overrides: Overrides, file: Annotated[Path, typer.Argument(help="CSV or xlsx.")]
+) -> None:
+    """Read a price file, say what was understood, and print it as plain CSV."""
+    from cosim.prices import read_prices
+
+    options: dict[str, Any] = {key.removeprefix("prices."): v for key, v in overrides.items()}
+    series = read_prices(file, **options)
+    print(series.describe(), file=sys.stderr)
+    series.write_csv(sys.stdout)
+
+
+def write_new(path: Path, content: str | bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, content)
+    except (PermissionError, FileExistsError, FileNotFoundError, NotADirectoryError) as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Give another path."
+        ) from None
+
+
+def _is_our_export(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("modelDescription.xml") as description:
+            return b'modelName="Coldloop' in description.read(4096)
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False

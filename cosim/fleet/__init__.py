@@ -1,0 +1,1 @@
+"""Many stores under one power cap: `coldloop fleet`."""

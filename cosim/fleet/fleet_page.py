@@ -1,0 +1,144 @@
+"""A fleet's table and report: tracking, rebound and the worst store, with limits beside power."""
+
+import math
+from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
+from typing import Any
+
+import numpy as np
+
+from cosim.fleet.ledger import UNCAPPED
+from cosim.fleet.state import Fleet
+from cosim.outputs.report.page import data_url, fill
+from cosim.outputs.report.plots import EVENT, INK, LIMIT, png, stacked
+from cosim.outputs.report.score_table import (
+    AIR_EXCESS_ALLOWED_K,
+    TIME_OVER_ALLOWED,
+    Cell,
+    Row,
+    Table,
+)
+from cosim.workers.shard import COLUMNS
+from optimizers import Limits
+from optimizers.boundary.arrays import Floats
+
+TRACKING_ALLOWED = 0.02
+_COLOURS = {UNCAPPED: "0.55", "benefit": INK, "turns": "#e08a00", "equal": "#2e8b57"}
+_PANELS = {
+    "mean_power_kW": "Power, kW",
+    "mean_air_excess_K": "Air excess, K",
+    "max_air_degC": "Warmest air, °C",
+    "max_food_degC": "Warmest food, °C",
+    "max_suction_bar": "Highest bar",
+}
+
+
+def table(fleet: Fleet) -> Table:
+    rows = []
+    limits = _common_limits(fleet)
+
+    def add(label: str, path: str, form: str, most: float | None = None, shown: str = "g") -> None:
+        values: list[Any] = [
+            reduce(getitem, path.split("."), scores) for scores in fleet.scores.values()
+        ]
+        cells = [
+            Cell("–") if v is None else Cell(format(v, form), most is not None and v > most)
+            for v in values
+        ]
+        if any(value is not None for value in values):
+            rows.append(Row(label, "" if most is None else f"≤ {most:{shown}}", cells))
+
+    food_degC = limits.food_max_degC if limits else None
+    add("Power in the event, kW", "event_power_kW", ".1f")
+    add("  against the cap", "mean_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
+    add("  highest minute", "max_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
+    add("  lowest minute", "min_tracking_error", "+z.1%")
+    add("Energy shed, kWh", "shed_kWh", "z.1f")
+    add("Rebound energy, kWh", "rebound_kWh", "z.1f")
+    add("Highest minute after, kW", "rebound_peak_kW", ".1f")
+    add("Mean air excess, K", "mean_air_excess_K", ".3f", AIR_EXCESS_ALLOWED_K)
+    add("  in the event", "event_air_excess_K", ".3f")
+    add("Worst store", "worst_store.number", "d")
+    add("  its mean air excess, K", "worst_store.mean_air_excess_K", ".3f", AIR_EXCESS_ALLOWED_K)
+    add("Warmest air, °C", "max_air_degC", ".2f")
+    add("Warmest food, °C", "max_food_degC", ".2f", food_degC)
+    add("Highest pressure, bar", "max_suction_bar", ".2f")
+    add("Time above its limit", "suction_excess_fraction", ".1%", TIME_OVER_ALLOWED, ".0%")
+    add("Compressor switches", "compressor_switches", ".0f")
+    return Table(list(fleet.scores), rows)
+
+
+def summary(fleet: Fleet) -> str:
+    event, count = fleet.request.event, len(fleet.stores)
+    cap = "a cap" if fleet.cap_kW is None else f"a cap of {fleet.cap_kW:.1f} kW"
+    usual = "" if fleet.usual_kW is None else f" Its usual power is {fleet.usual_kW:.1f} kW."
+    return (
+        f"A fleet of {count} store{'s' * (count != 1)} under {cap} from {event.start_s:g} s to "
+        f"{event.end_s:g} s.{usual}"
+    )
+
+
+def render(fleet: Fleet) -> str:
+    records = {name: record for name, record in fleet.records.items() if record.rows}
+    whole = {name: {key: r.column(key) for key in COLUMNS} for name, r in records.items()}
+    worst = None
+    if capped := [name for name in fleet.scores if name != UNCAPPED]:
+        store = fleet.scores[capped[0]]["worst_store"]
+        traces = {name: record.store_rows(store["number"]) for name, record in records.items()}
+        limits = fleet.stores[store["number"] - 1].scenario.limits
+        worst = {**store, "sharing": capped[0], "picture": _picture(fleet, traces, limits, None)}
+    return fill(
+        "fleet.html",
+        facts=fleet.manifest(),
+        summary=summary(fleet),
+        has_paper=any(
+            p.scenario.store.plant == "paper" and not p.scenario.fmu.file for p in fleet.stores
+        ),
+        table=table(fleet),
+        picture=_picture(fleet, whole, _common_limits(fleet), fleet.cap_kW) if whole else None,
+        worst=worst,
+    )
+
+
+def _common_limits(fleet: Fleet) -> Limits | None:
+    first = fleet.stores[0].scenario.limits
+    return first if all(parcel.scenario.limits == first for parcel in fleet.stores) else None
+
+
+def _picture(
+    fleet: Fleet,
+    traces: Mapping[str, Mapping[str, Floats]],
+    limits: Limits | None,
+    cap_kW: float | None,
+) -> str:
+    keys = [key for key in _PANELS if np.isfinite(traces[UNCAPPED][key]).any()]
+    figure, panels = stacked(len(keys))
+    axes = dict(zip(keys, panels, strict=True))
+    edges_s = np.array([fleet.clock.time_s(k) for k in range(fleet.clock.periods + 1)])
+    start, end = fleet.request.event.start_s / 60, fleet.request.event.end_s / 60
+    for key, panel in axes.items():
+        panel.axvspan(start, end, color=EVENT, zorder=0)
+        for name, columns in traces.items():
+            minutes = edges_s[: len(columns[key]) + 1] / 60
+            # Until the event all runs are one, and show as the uncapped.
+            first = 0 if name == UNCAPPED else fleet.clock.event.start
+            if len(values := columns[key][first:]):
+                colour = _COLOURS[name]
+                panel.stairs(values, minutes[first:], baseline=None, color=colour, label=name)
+        panel.set_ylabel(_PANELS[key], fontsize=9)
+    levels = {}
+    if limits:
+        levels = {
+            "max_air_degC": np.full(len(edges_s), limits.air_max_degC),
+            "max_food_degC": np.full(len(edges_s), limits.food_max_degC),
+            "max_suction_bar": limits.suction_max_bar.over(edges_s),
+        }
+    dashed = {"color": LIMIT, "linestyle": "--", "linewidth": 1}
+    for key in levels.keys() & axes.keys():
+        axes[key].step(edges_s / 60, levels[key], where="post", **dashed)  # type: ignore[arg-type]
+    if cap_kW is not None and math.isfinite(cap_kW):
+        panels[0].plot([start, end], [cap_kW] * 2, **dashed)  # type: ignore[arg-type]
+    panels[1].legend(loc="upper left", fontsize=8, frameon=False)
+    panels[-1].set(xlabel="Time, min", xlim=(0, edges_s[-1] / 60))
+    return data_url(png(figure))

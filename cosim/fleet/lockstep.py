@@ -1,0 +1,133 @@
+"""Steps a fleet through an event: once with no cap, and once for each way of sharing the cap."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from cosim.errors import InputError, Interrupted, RunError
+from cosim.files import folder as files
+from cosim.files.complaints import suggest
+from cosim.fleet.event import Clock
+from cosim.fleet.ledger import FLEET_ROWS, STORE_ROWS, STORES, UNCAPPED, Record
+from cosim.fleet.state import Fleet, Request
+from cosim.fleet.variations import make_stores
+from cosim.outputs.recorder import AFTER_EVENT_S
+from cosim.running.progress import Progress
+from cosim.scenario.load import load_scenario
+from cosim.scenario.write import complete_toml
+from cosim.workers.host import Assignment
+from cosim.workers.parcel import Contents, Packer, Parcel
+from cosim.workers.pool import Pool
+from cosim.workers.shard import COLUMNS, Order, Reply
+from optimizers.boundary.arrays import Floats
+from optimizers.sharing.coordinator import Coordinator, Sharing
+
+MANIFEST, WORST_STORE = "fleet.json", "worst-store.toml"
+FLEET_FILES = (MANIFEST, FLEET_ROWS, STORE_ROWS, STORES, WORST_STORE, files.REPORT)
+
+
+def run_fleet(
+    request: Request, pool: Pool, out: Path | None, force: bool, progress: Progress
+) -> Fleet:
+    """However it ends, the folder keeps the rows so far, and says whether they are complete."""
+    rules = [None, *map(_rule, dict.fromkeys(request.sharing))]
+    folder = files.choose(out, f"{Path(request.sources[0]).stem}-fleet")
+    files.check(folder, FLEET_FILES, force)
+    packer = Packer(progress, pool.is_remote)
+    fleet = Fleet(folder, request, *_assemble(request, packer))
+    if any(parcel.scenario.controller.name in ("pi", "pi-tuned") for parcel in fleet.stores):
+        progress.say("pi and pi-tuned obey no cap, so a store under either takes what it likes.")
+    name = UNCAPPED
+    try:
+        for rule in rules:
+            with progress.bar(name := rule or UNCAPPED, fleet.clock.periods) as tell:
+                _run(fleet, rule, pool, packer.contents, force, tell)
+    except (RunError, InputError, OSError, KeyboardInterrupt) as error:
+        if not fleet.records:
+            raise
+        reached_s = fleet.clock.time_s(len(r.rows) if (r := fleet.records.get(name)) else 0)
+        fleet.error = (
+            f"The {name} run stopped at {reached_s:.10g} s. {str(error) or 'Interrupted.'}"
+        )
+        is_interrupt = isinstance(error, KeyboardInterrupt)
+        with suppress(OSError):  # The folder has said "incomplete" from the start.
+            _close(fleet, with_report=not is_interrupt)
+        kept = f"{fleet.error}\nThe rows so far are in {folder}, marked incomplete."
+        raise (Interrupted if is_interrupt else RunError)(kept) from None
+    fleet.error = None
+    worst = fleet.scores[request.sharing[0]]["worst_store"]["number"]
+    files.write_whole(folder / WORST_STORE, complete_toml(fleet.stores[worst - 1].scenario))
+    _close(fleet, with_report=True)
+    return fleet
+
+
+def _rule(name: str) -> Sharing:
+    known: tuple[Sharing, ...] = get_args(Sharing)
+    if name not in known:
+        raise InputError(f"There is no --sharing called {name!r}. {suggest(name, known)}")
+    return known[known.index(name)]
+
+
+def _assemble(request: Request, packer: Packer) -> tuple[list[Parcel], Clock]:
+    scenarios = [load_scenario(source, request.overrides) for source in request.sources]
+    period_s, duration_s = request.period_s, scenarios[0].duration_s
+    if period_s is None:
+        period_s = max(scenario.controller.sample_s for scenario in scenarios)
+    if "duration_s" not in request.overrides:
+        # `Clock` refuses a period that is too short, or no number.
+        after = math.ceil(AFTER_EVENT_S / period_s) if period_s >= 0.1 else 0
+        duration_s = request.event.end_s + after * period_s
+    clock = Clock.of(request.event, duration_s, period_s)
+    scenarios = [load_scenario(scenario, {"duration_s": duration_s}) for scenario in scenarios]
+    return make_stores(scenarios, request.stores, request.seed, packer), clock
+
+
+def _run(
+    fleet: Fleet,
+    rule: Sharing | None,
+    pool: Pool,
+    contents: Contents,
+    force: bool,
+    tell: Callable[[float], None],
+) -> None:
+    """Stores are stepped apart and summed in order, so the number of shards changes no digit."""
+    clock, stores, name = fleet.clock, fleet.stores, rule or UNCAPPED
+    parts = np.array_split(np.arange(len(stores)), min(pool.size, len(stores)))
+    assignments = [Assignment([stores[i] for i in p], int(p[0]) + 1, clock.period_s) for p in parts]
+    cap_kW = fleet.cap_kW if rule and fleet.cap_kW is not None else math.nan
+    coordinator = Coordinator(rule, cap_kW, clock.period_s) if rule else None
+    no_caps = np.full(len(stores), math.inf)
+
+    with pool.shards(assignments, contents) as advance:
+
+        def step_to(period: int, caps_kW: Floats) -> Reply:
+            wants_bids = bool(rule) and clock.is_capped(period)
+            replies = advance([Order(clock.time_s(period), caps_kW[p], wants_bids) for p in parts])
+            bids = [bid for reply in replies for bid in reply.bids]
+            return Reply(np.vstack([reply.rows for reply in replies]), bids)
+
+        reply = step_to(0, no_caps)
+        if not fleet.records:  # Only now, so that bad input never costs an earlier result.
+            files.claim(fleet.folder, FLEET_FILES, force, fleet.manifest())
+        record = fleet.records[name] = Record(name, cap_kW, clock, stores, fleet.folder)
+        for period in range(clock.periods):
+            if coordinator and clock.is_capped(period):
+                reply = step_to(period + 1, caps_kW := coordinator.share(reply.bids))
+                coordinator.settle(reply.rows[:, COLUMNS.index("mean_power_kW")])
+            else:
+                reply = step_to(period + 1, caps_kW := no_caps)
+            record.add(caps_kW, reply.rows)
+            tell(period + 1)
+    fleet.scores[name] = record.finish(fleet.records[UNCAPPED])
+
+
+def _close(fleet: Fleet, with_report: bool) -> None:
+    files.write_whole(fleet.folder / MANIFEST, files.as_json(fleet.manifest()))
+    if with_report:
+        from cosim.fleet.fleet_page import render  # Matplotlib is slow to load.
+
+        files.write_whole(fleet.folder / files.REPORT, render(fleet))

@@ -1,0 +1,1 @@
+"""The master, and what it steps with: a job, its timeline, sensors, loads and tape."""

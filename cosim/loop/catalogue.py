@@ -1,0 +1,143 @@
+"""Finds a controller by name: one of ours, `package.module:Class`, or `file.py:Class`."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+
+from cosim.errors import InputError
+from cosim.files.complaints import suggest
+from cosim.loop.actions import ControllerError
+from cosim.loop.playback import Recording
+from cosim.scenario.schema import Control, Scenario
+from optimizers import Controller, Setup
+from optimizers.controllers.bilevel import Bilevel
+from optimizers.controllers.pi import Pi
+
+ControllerLike = str | Controller | Callable[..., Controller]
+
+REPLAY = "replay"
+
+
+def _mpc(setup: Setup, keys: Control) -> Controller:
+    from optimizers.controllers.mpc.hierarchy import Mpc  # Other runs need not load its solver.
+
+    return Mpc(setup, keys.mpc, keys)
+
+
+_OURS: dict[str, Callable[[Setup, Control], Controller]] = {
+    "pi": lambda setup, keys: Pi(setup, keys.pi),
+    "pi-tuned": lambda setup, keys: Pi(setup, keys.pi_tuned),
+    "linear": lambda setup, keys: Bilevel(setup, keys, "linear"),
+    "greedy": lambda setup, keys: Bilevel(setup, keys, "greedy"),
+    "exact": lambda setup, keys: Bilevel(setup, keys, "exact"),
+    "mpc": _mpc,
+}
+
+
+def locate(controller: ControllerLike) -> str:
+    """The name under which a scenario can find this controller again. No user code is run."""
+    if isinstance(controller, Recording):
+        return REPLAY
+    if not isinstance(controller, str):
+        named = controller if hasattr(controller, "__qualname__") else type(controller)
+        return f"{getattr(named, '__module__', '')}:{getattr(named, '__qualname__', '')}"
+    if controller in _OURS:
+        return controller
+    if controller == REPLAY:
+        raise InputError(
+            "This scenario is that of a replay. Use `coldloop replay` with its trajectory.csv as "
+            "--actions, or choose a --controller."
+        )
+    place, name = _split(controller)
+    if place.endswith(".py"):
+        if not Path(place).is_file():
+            raise InputError(f"There is no controller file at {place}. Check the path.")
+        return f"{Path(place).resolve()}{':' if name else ''}{name}"
+    if not name or not all(part.isidentifier() for part in place.split(".")):
+        raise InputError(
+            f"There is no controller called {controller!r}. {suggest(controller, _OURS)} "
+            "Give your own as package.module:Class or file.py:Class."
+        )
+    return controller
+
+
+def label(name: str) -> str:
+    """What tables and folders call the controller."""
+    place, attribute = _split(name)
+    return attribute.rpartition(".")[2] or Path(place).stem
+
+
+def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, float]:
+    """The controller, ready for its first step, and its sample time."""
+    keys, sensors = scenario.controller, scenario.sensors
+    design = scenario.store.design().with_conductances_times(1 + keys.conductance_error)
+    setup = Setup(design, scenario.limits, sensors.noise_K, sensors.noise_bar, keys.sample_s)
+    made: object = controller
+    if isinstance(controller, str):
+        made = _OURS[controller](setup, keys) if controller in _OURS else _import(controller)
+    if inspect.isclass(made) and not hasattr(made, "step"):
+        raise _no_controller(made)
+    if callable(made) and (inspect.isclass(made) or not hasattr(made, "step")):
+        try:
+            made = made(setup) if inspect.signature(made).parameters else made()
+        except (Exception, SystemExit) as error:
+            raise ControllerError.raised(error) from error
+    sample_s = getattr(made, "sample_s", keys.sample_s)
+    if not isinstance(made, Controller):
+        raise _no_controller(type(made))
+    if not (isinstance(sample_s, int | float) and 0.1 <= sample_s <= 1e9):
+        raise InputError(f"The controller's sample_s is {sample_s!r}. Make it 0.1 s or more.")
+    return made, float(sample_s)
+
+
+def _no_controller(kind: type) -> InputError:
+    return InputError(f"{kind.__name__} is no controller. Give it a method step(measured).")
+
+
+def _split(name: str) -> tuple[str, str]:
+    if name.endswith(".py") or ":" not in name:
+        return name, ""
+    place, _, attribute = name.rpartition(":")
+    return place, attribute
+
+
+def _import(name: str) -> object:
+    place, attribute = _split(name)
+    try:
+        module = _load_file(Path(place)) if place.endswith(".py") else _load_module(place)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"The controller's module {place} cannot be imported: {type(error).__name__}: {error}. "
+            "Mend it, install it, or run from the folder that holds it."
+        ) from error
+    classes = [
+        key
+        for key, value in vars(module).items()
+        if inspect.isclass(value) and hasattr(value, "step") and value.__module__ == module.__name__
+    ]
+    if not attribute and len(classes) != 1:
+        raise InputError(
+            f"{place} has {len(classes)} classes with a step method. Name one as {place}:Class."
+        )
+    if attribute and not hasattr(module, attribute):
+        raise InputError(f"{place} has no {attribute}. {suggest(attribute, classes)}")
+    return getattr(module, attribute or classes[0])
+
+
+def _load_module(name: str) -> ModuleType:
+    sys.path.append(str(Path.cwd()))
+    return importlib.import_module(name)
+
+
+def _load_file(path: Path) -> ModuleType:
+    sys.path.append(str(path.parent))
+    spec = importlib.util.spec_from_file_location("coldloop_user_controller", path)
+    assert spec is not None
+    assert spec.loader is not None
+    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

@@ -1,0 +1,72 @@
+"""One run, as it is handed to the process that steps the FMU, and assembled there."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cosim.loop import catalogue
+from cosim.loop.actions import checking
+from cosim.loop.disturbances import Disturbances
+from cosim.loop.master import cosimulate
+from cosim.loop.playback import Recording
+from cosim.loop.sensors import Sensors
+from cosim.loop.tape import Activity, Layout, Tape
+from cosim.loop.timeline import every, intervals
+from cosim.plant.prepare import Blueprint
+from cosim.plant.stepping import Plant
+from cosim.scenario.schema import Scenario
+from optimizers import Schedule
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """The prices of exactly one run."""
+
+    per_kWh: Schedule
+    currency: str
+    start_utc: str
+    csv: str
+    source: str
+    """Where they are from, in words for the report."""
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    blueprint: Blueprint
+    controller: catalogue.ControllerLike
+    prices: Schedule | None = None
+    """Per kWh, on the run's clock."""
+
+    @property
+    def layout(self) -> Layout:
+        store = self.scenario.store
+        return Layout(store.cases, store.rack_size, self.blueprint.wiring.outputs.width)
+
+
+class Loop:
+    """A job's plant and controller, at time 0. Iterate over `steps` to run them."""
+
+    def __init__(self, job: Job, tape: Tape) -> None:
+        scenario, wiring = job.scenario, job.blueprint.wiring
+        duration_s, limits = scenario.duration_s, scenario.limits
+        loads = Disturbances(scenario, wiring.inputs.spans)
+        self.sensors = Sensors(scenario, wiring.outputs, job.prices)
+        tape.activity = Activity.CONTROLLER
+        self.controller, sample_s = catalogue.create(job.controller, scenario)
+        tape.activity = Activity.PLANT
+        self.plant = Plant(job.blueprint)
+
+        decisions = every(sample_s, duration_s)
+        if isinstance(self.controller, Recording):
+            decisions = iter(self.controller.times_s.tolist())
+        # A plant step never straddles a change of price, limit or scoring period.
+        schedules = filter(None, [job.prices, limits.suction_max_bar, limits.power_cap_kW])
+        changes = [schedule.changes(duration_s) for schedule in schedules]
+        edges = sorted(edge for period in scenario.periods.values() for edge in period)
+        timeline = intervals(
+            decisions, [*loads.changes_s(), *changes, edges], duration_s, job.blueprint.step_s
+        )
+        decide = checking(self.controller, scenario.store.cases, scenario.store.rack_size)
+        self.steps: Iterator[float] = cosimulate(
+            self.plant, decide, self.sensors, loads, timeline, tape
+        )

@@ -1,0 +1,46 @@
+"""The co-simulation loop. It knows no particular controller, plant or back end."""
+
+from collections.abc import Callable, Iterable, Iterator
+from time import perf_counter
+
+from cosim.loop.actions import Checked
+from cosim.loop.disturbances import Disturbances
+from cosim.loop.sensors import Sensors
+from cosim.loop.tape import Activity, Tape
+from cosim.loop.timeline import Interval
+from cosim.plant.stepping import Plant
+from optimizers import Measurement
+
+
+def cosimulate(
+    plant: Plant,
+    decide: Callable[[Measurement], Checked],
+    sensors: Sensors,
+    loads: Disturbances,
+    timeline: Iterable[Interval],
+    tape: Tape,
+) -> Iterator[float]:
+    """Step the plant through the timeline, and yield the time after each interval."""
+    step, read, write_state = plant.step, plant.read, tape.write_state
+    reading = read()
+    write_state(0.0, reading)
+    for start_s, end_s, steps, step_s, decides, changes in timeline:
+        if decides:
+            measured = sensors.measure(start_s, reading)
+            tape.activity = Activity.CONTROLLER
+            began = perf_counter()
+            valves, compressors, notes = decide(measured)
+            elapsed_ms = 1000 * (perf_counter() - began)
+            tape.activity = Activity.PLANT
+            if plant.act(valves, compressors):
+                reading = read()
+            tape.write_decision(valves, compressors, notes, elapsed_ms, reading[plant.power_place])
+        if changes:
+            plant.apply(loads.at(start_s))
+        time_s = start_s
+        for done in range(1, steps + 1):
+            step(time_s, step_s)
+            time_s = end_s if done == steps else start_s + done * step_s
+            reading = read()
+            write_state(time_s, reading)
+        yield end_s

@@ -1,0 +1,114 @@
+"""The block of memory on which the master writes every plant step.
+
+It can lie in a file that two processes map. The one that steps the FMU only ever writes here, so
+when it crashes or hangs the other still has every row, and knows what it was doing.
+"""
+
+import mmap
+from collections.abc import Callable
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers import Diagnostics
+from optimizers.boundary.arrays import Flags, Floats
+
+_BLOCK_BYTES, _MOST_ROWS, _FEWEST_ROWS = 4 * 2**20, 4096, 16
+_USED, _ACTIVITY, _HEADER = 0, 1, 2
+
+# The columns of a row. The time and the outputs are the state; the rest is filled by a decision.
+TIME, DECIDED, DECISION_MS, POWER_AFTER = range(4)
+NOTES = slice(4, 4 + len(Diagnostics._fields))
+_NO_NOTES = Diagnostics()
+
+
+class Activity(IntEnum):
+    STARTING = 0
+    PLANT = 1
+    CONTROLLER = 2
+
+
+class Layout(NamedTuple):
+    cases: int
+    compressors: int
+    readings: int
+
+    @property
+    def valves(self) -> slice:
+        return slice(NOTES.stop, NOTES.stop + self.cases)
+
+    @property
+    def rack(self) -> slice:
+        return slice(self.valves.stop, self.valves.stop + self.compressors)
+
+    @property
+    def outputs(self) -> slice:
+        return slice(self.rack.stop, self.rack.stop + self.readings)
+
+
+class Tape:
+    """`when_full` must lead to a call of `take`, from this process or the other."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        file: Path | None = None,
+        when_full: Callable[[], object] = lambda: None,
+    ) -> None:
+        width = layout.outputs.stop
+        self._capacity = min(max(_BLOCK_BYTES // (8 * width), _FEWEST_ROWS), _MOST_ROWS)
+        size = 8 * (_HEADER + self._capacity * width)
+        if file is None:
+            memory = mmap.mmap(-1, size)
+        else:
+            if not file.exists():
+                file.write_bytes(bytes(size))  # Not sparse: a full disk must show here, not later.
+            with file.open("r+b") as handle:
+                memory = mmap.mmap(handle.fileno(), size)
+        self._header = memoryview(memory)[: 8 * _HEADER].cast("q")
+        self._rows = np.frombuffer(memory, offset=8 * _HEADER).reshape(-1, width)
+        self._times, self._outputs = self._rows[:, TIME], self._rows[:, layout.outputs]
+        self._valves, self._rack = layout.valves, layout.rack
+        self.when_full = when_full
+
+    @property
+    def activity(self) -> Activity:
+        return Activity(self._header[_ACTIVITY])
+
+    @activity.setter
+    def activity(self, activity: Activity) -> None:
+        self._header[_ACTIVITY] = activity
+
+    @property
+    def time_s(self) -> float:
+        """The time of the last state."""
+        return float(self._times[max(self._header[_USED] - 1, 0)])
+
+    def write_state(self, time_s: float, reading: Floats) -> None:
+        if self._header[_USED] == self._capacity:
+            self.when_full()
+        row = self._header[_USED]
+        self._times[row] = time_s
+        self._outputs[row] = reading
+        self._header[_USED] = row + 1
+
+    def write_decision(
+        self, valves: Flags, rack: Flags, notes: Diagnostics | None, ms: float, power_after: float
+    ) -> None:
+        """Add a decision to the last state. `power_after` is in the FMU's unit."""
+        row = self._rows[self._header[_USED] - 1]
+        row[self._valves], row[self._rack] = valves, rack
+        row[DECISION_MS : NOTES.stop] = (ms, power_after, *(notes or _NO_NOTES))
+        row[DECIDED] = 1
+
+    def take(self) -> Floats:
+        """The rows so far. The last one stays, to open the next block. The writer must be idle."""
+        used = self._header[_USED]
+        block = self._rows[:used].copy()
+        if used:
+            self._rows[0] = block[-1]
+            self._rows[1:used, DECIDED] = 0
+            self._header[_USED] = 1
+        return block

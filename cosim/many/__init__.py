@@ -1,1 +1,0 @@
-"""Many runs at once: sweeps and fleets, in local processes or on a Dask cluster."""

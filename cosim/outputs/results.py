@@ -1,0 +1,106 @@
+"""A finished run or comparison, as Python sees it. Everything is read from its folder."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cosim.errors import InputError
+from cosim.files import folder as files
+from cosim.outputs.report.page import Run, render
+from cosim.outputs.report.score_table import as_text, score_table
+from cosim.scenario.load import load_scenario
+from cosim.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Result:
+    """One run. `print` shows its scores, and a notebook shows its report."""
+
+    folder: Path
+    kpis: dict[str, Any] = field(repr=False)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self.folder / files.SCENARIO)
+
+    @cached_property
+    def trajectory(self) -> "DataFrame":
+        """trajectory.csv, column for column."""
+        import pandas
+
+        return pandas.read_csv(self.folder / files.TRAJECTORY)
+
+    def plot(self) -> "Figure":
+        """The figure of the report."""
+        from cosim.outputs.report.plots import run_figure
+
+        return run_figure(self._run.overview, self.scenario, self.kpis)
+
+    @cached_property
+    def _run(self) -> Run:
+        overview = {}
+        if (path := self.folder / files.OVERVIEW).exists():
+            with np.load(path) as arrays:
+                overview = dict(arrays)
+        return Run(self.kpis["controller"], self.kpis, self.scenario, overview)
+
+    def __str__(self) -> str:
+        return as_text(score_table({self._run.name: self.kpis}, self.scenario.limits))
+
+    def _repr_html_(self) -> str:
+        return render([self._run], whole_page=False)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Several controllers on one scenario. Savings are against the first."""
+
+    folder: Path
+    results: dict[str, Result] = field(repr=False)
+
+    @property
+    def table(self) -> "DataFrame":
+        """One row for each controller, and one column for each score."""
+        import pandas
+
+        rows = {name: result.kpis for name, result in self.results.items()}
+        table = pandas.DataFrame.from_dict(rows, orient="index")
+        return table.drop(columns=["periods", "events"], errors="ignore")
+
+    def __str__(self) -> str:
+        kpis = {name: result.kpis for name, result in self.results.items()}
+        return as_text(score_table(kpis, next(iter(self.results.values())).scenario.limits))
+
+    def _repr_html_(self) -> str:
+        return render(_runs(self), whole_page=False)
+
+
+def load(folder: files.PathArgument) -> Result | Comparison:
+    """Open the folder of a run or of a comparison."""
+    path = Path(folder)
+    if (path / files.COMPARISON).exists():
+        names = files.read_json(path / files.COMPARISON, ["controllers"])["controllers"]
+        if not names:
+            raise InputError(f"The comparison in {path} holds no run. Run it again.")
+        return Comparison(path, {name: load_run(path / files.slug(name)) for name in names})
+    return load_run(path)
+
+
+def load_run(folder: Path) -> Result:
+    return Result(folder, files.read_json(folder / files.KPIS, ["controller", "complete"]))
+
+
+def write_report(outcome: Result | Comparison) -> None:
+    runs = [outcome._run] if isinstance(outcome, Result) else _runs(outcome)
+    files.write_whole(outcome.folder / files.REPORT, render(runs, whole_page=True))
+
+
+def _runs(comparison: Comparison) -> list[Run]:
+    return [result._run.called(name) for name, result in comparison.results.items()]

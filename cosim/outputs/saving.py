@@ -1,0 +1,68 @@
+"""Writes the files of a run's folder, other than its rows and its report."""
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cosim.files import folder as files
+from cosim.loop.catalogue import label
+from cosim.loop.job import Job, Tariff
+from cosim.outputs.recorder import Recorder
+from cosim.scenario.write import complete_toml
+
+
+def open_run(folder: Path, job: Job, tariff: Tariff | None, force: bool) -> None:
+    """From here until `close_run`, the folder says that it is incomplete.
+
+    The prices and the ports file are copied in, so that the scenario runs again wherever it goes.
+    """
+    scenario, copies = job.scenario, {}
+    if tariff:
+        copies[files.PRICES] = tariff.csv.encode()
+        source = type(scenario.prices)(file=files.PRICES, forecast=scenario.prices.forecast)
+        scenario = scenario.model_copy(update={"prices": source})
+    if scenario.fmu.ports:
+        copies[files.PORTS] = Path(scenario.fmu.ports).read_bytes()
+        fmu = scenario.fmu.model_copy(update={"ports": files.PORTS})
+        scenario = scenario.model_copy(update={"fmu": fmu})
+    copies[files.SCENARIO] = complete_toml(scenario).encode()
+    files.claim(folder, files.RUN_FILES, force, _facts(job, tariff, "The run has not ended."))
+    for name, content in copies.items():
+        files.write_whole(folder / name, content)
+
+
+def run_kpis(
+    job: Job, tariff: Tariff | None, recorder: Recorder, error: str | None
+) -> dict[str, Any]:
+    """The content of kpis.json. `error` is why the run stopped early, if it did."""
+    return {"format_version": files.FORMAT_VERSION} | _facts(job, tariff, error) | recorder.kpis()
+
+
+def close_run(folder: Path, recorder: Recorder, kpis: Mapping[str, Any]) -> None:
+    recorder.finish()
+    arrays: dict[str, Any] = recorder.overview.result()
+    np.savez_compressed(packed := BytesIO(), **arrays)
+    files.write_whole(folder / files.OVERVIEW, packed.getvalue())
+    files.write_whole(folder / files.KPIS, files.as_json(kpis))
+
+
+def _facts(job: Job, tariff: Tariff | None, error: str | None) -> dict[str, Any]:
+    blueprint = job.blueprint
+    return {
+        "complete": error is None,
+        "error": error,
+        "scenario": job.scenario.name,
+        "controller": label(job.scenario.controller.name),
+        "coldloop_version": version("coldloop"),
+        "fmu_model": blueprint.description.modelName,
+        "fmu_tool": blueprint.description.generationTool,
+        "fmu_interface": "model-exchange" if blueprint.model_exchange else "co-simulation",
+        "plant_step_s": blueprint.step_s,
+        "price_source": tariff.source if tariff else None,
+        "currency": tariff.currency if tariff else None,
+        "start_utc": tariff.start_utc if tariff else None,
+    }

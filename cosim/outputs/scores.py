@@ -1,0 +1,140 @@
+"""The scores of a run, or of a part of one. Peaks and excesses are taken at every plant step."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from cosim.outputs.steps import Steps
+from optimizers import Diagnostics, Limits
+from optimizers.boundary.arrays import Floats
+
+# Decision times are counted in bins 1 % wide, which gives their median in constant memory.
+_BINS_PER_E = 100
+
+
+class Scores:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._sums: defaultdict[str, float] = defaultdict(float)
+        self._most: dict[str, float] = {}
+        self._least: dict[str, float] = {}
+        self._decision_bins: Counter[int] = Counter()
+
+    def add(self, steps: Steps) -> None:
+        limits, sums = self._limits, self._sums
+        seconds = np.diff(steps.time_s)
+        middle_s = steps.time_s[:-1] + seconds / 2
+
+        def integrate(key: str, at_instants: Floats) -> None:
+            sums[key] += float((at_instants[:-1] + at_instants[1:]) @ seconds) / 2
+
+        used_kWh = np.diff(steps.energy_kWh)
+        sums["seconds"] += float(seconds.sum())
+        sums["energy"] += float(used_kWh.sum())
+        if steps.price_per_kWh is not None:
+            sums["cost"] += float(steps.price_per_kWh @ used_kWh)
+            sums["price"] += float(steps.price_per_kWh @ seconds)
+        sums["compressor_switches"] += float(steps.compressor_switches.sum())
+        sums["valve_switches"] += float(steps.valve_switches.sum())
+        power = np.maximum(steps.power_kW, steps.states["power"][1:, 0])
+        sums["over_cap"] += float((power > limits.power_cap_kW.over(middle_s)) @ seconds)
+        self._span("power", power)
+        self._span("compressors", steps.compressors.sum(axis=1))
+
+        air = steps.states["air"]
+        above = np.maximum(air - limits.air_max_degC, 0.0)
+        below = np.maximum(limits.air_min_degC - air, 0.0)
+        integrate("air", air.mean(axis=1))
+        integrate("air_excess", above.mean(axis=1))
+        integrate("violation", ((above + below) ** 2).mean(axis=1))
+        self._span("air", air)
+        if (food := steps.states.get("food")) is not None:
+            integrate("food", food.mean(axis=1))
+            self._span("food", food)
+
+        suction = steps.states["suction"][:, 0]
+        ceiling = limits.suction_max_bar.over(middle_s)
+        for end in (suction[:-1], suction[1:]):
+            sums["over_suction"] += float((end > ceiling) @ seconds) / 2
+            sums["violation"] += float(np.maximum(end - ceiling, 0.0) ** 2 @ seconds) / 2
+        integrate("suction", suction)
+        self._span("suction", suction)
+        self._add_decisions(steps)
+
+    def total(self, key: str) -> float:
+        """A running sum: `energy` in kWh, `cost`, or `violation`, the integral behind γ_con."""
+        return self._sums.get(key, 0.0)
+
+    def result(self) -> dict[str, Any]:
+        """None stands for a score that does not apply."""
+        sums, most, least = self._sums, self._most, self._least
+        seconds = sums["seconds"]
+
+        def mean(key: str, factor: float = 1.0) -> float | None:
+            return factor * sums[key] / seconds if key in sums and seconds else None
+
+        switching = sums["compressor_switches"] + sums["valve_switches"] / 100
+        return {
+            "duration_s": round(seconds, 6),
+            "mean_power_kW": mean("energy", 3600),
+            "max_power_kW": most.get("power"),
+            "energy_kWh": self.total("energy"),
+            "cost": sums.get("cost"),
+            "mean_price_per_kWh": mean("price"),
+            "power_excess_fraction": mean("over_cap"),
+            "compressor_switches": round(sums["compressor_switches"]),
+            "valve_switches": round(sums["valve_switches"]),
+            "max_compressors_on": round(most.get("compressors", 0)),
+            "min_air_degC": least.get("air"),
+            "mean_air_degC": mean("air"),
+            "max_air_degC": most.get("air"),
+            "mean_air_excess_K": mean("air_excess"),
+            "min_food_degC": least.get("food"),
+            "mean_food_degC": mean("food"),
+            "max_food_degC": most.get("food"),
+            "min_suction_bar": least.get("suction"),
+            "mean_suction_bar": mean("suction"),
+            "max_suction_bar": most.get("suction"),
+            "suction_excess_fraction": mean("over_suction"),
+            "gamma_con": mean("violation"),
+            "gamma_switch": switching / seconds if seconds else None,
+            "gamma_pow_kW": mean("energy", 3600),
+            "infeasible_steps": round(sums["infeasible"]),
+            "fallback_steps": round(sums["fallback"]),
+            "min_bound": least.get("bound"),
+            "mean_bound": self._mean_note("bound"),
+            "min_true_ratio": least.get("true_ratio"),
+            "mean_true_ratio": self._mean_note("true_ratio"),
+            "mean_extra_valves": self._mean_note("extra_valves"),
+            "median_decision_ms": self._median_ms(),
+            "max_decision_ms": most.get("decision_ms"),
+        }
+
+    def _add_decisions(self, steps: Steps) -> None:
+        elapsed = np.maximum(steps.decision_ms[steps.decided], 1e-6)
+        self._span("decision_ms", elapsed)
+        bins, counts = np.unique(np.floor(_BINS_PER_E * np.log(elapsed)), return_counts=True)
+        self._decision_bins.update(dict(zip(bins.tolist(), counts.tolist(), strict=True)))
+        for key, column in zip(Diagnostics._fields, steps.notes[steps.decided].T, strict=True):
+            given = column[np.isfinite(column)]
+            self._sums[key] += float(given.sum())
+            self._sums[f"{key}_count"] += len(given)
+            self._span(key, given)
+
+    def _span(self, key: str, values: Any) -> None:
+        if values.size:
+            self._most[key] = max(self._most.get(key, -math.inf), float(values.max()))
+            self._least[key] = min(self._least.get(key, math.inf), float(values.min()))
+
+    def _mean_note(self, key: str) -> float | None:
+        count = self._sums[f"{key}_count"]
+        return self._sums[key] / count if count else None
+
+    def _median_ms(self) -> float | None:
+        remaining = self._decision_bins.total() / 2
+        for index, count in sorted(self._decision_bins.items()):
+            if (remaining := remaining - count) <= 0:
+                return math.exp(index / _BINS_PER_E)
+        return None

@@ -1,0 +1,1 @@
+"""Third, its native code, loaded and called through FMPy or PyFMI."""

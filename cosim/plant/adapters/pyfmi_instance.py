@@ -1,0 +1,171 @@
+"""An FMI 2.0 instance, or an FMI 3.0 Model Exchange one, through PyFMI."""
+
+import importlib.util
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.ctypeslib import as_array
+
+from cosim.errors import InputError
+from cosim.plant.adapters.instance import STATUS, Log, by_type
+from cosim.plant.unpacking.variables import Variable
+from optimizers.boundary.arrays import Floats
+
+_HOW_TO_GET = (
+    "Install it with `conda install -c conda-forge pyfmi` (the release on PyPI is too old), "
+    "or use --backend fmpy."
+)
+_ERRORS_ONLY = 2
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def check_support(description: Any, model_exchange: bool, used: Iterable[Variable]) -> None:
+    """Refuse what PyFMI cannot do, before any of the FMU's code runs."""
+    if importlib.util.find_spec("pyfmi") is None:
+        raise InputError(f"PyFMI is not installed. {_HOW_TO_GET}")
+    if description.fmiVersion[0] == "3" and not model_exchange:
+        raise InputError("PyFMI has no FMI 3 Co-Simulation. Use --backend fmpy for this FMU.")
+    if array := next((variable.name for variable in used if variable.is_array), None):
+        raise InputError(f"PyFMI has no array variables, and {array} is one. Use --backend fmpy.")
+
+
+def _checked(
+    method: Callable[Concatenate["PyfmiInstance", P], R],
+) -> Callable[Concatenate["PyfmiInstance", P], R]:
+    @wraps(method)
+    def call(self: "PyfmiInstance", /, *arguments: P.args, **keywords: P.kwargs) -> R:
+        try:
+            return method(self, *arguments, **keywords)
+        except self.refusal as error:
+            raise self.log.failure(str(error).partition(". ")[0]) from None
+
+    return call
+
+
+class _LogStream(io.StringIO):
+    """Without a stream, PyFMI writes a log file into the working directory."""
+
+    def __init__(self, log: Log) -> None:
+        super().__init__()
+        self._log = log
+
+    def write(self, text: str) -> int:
+        self._log.write(text.split(": ", 2)[-1])  # After "FMIL: module = ..., log level = ...: ".
+        return len(text)
+
+
+class PyfmiInstance:
+    """Only `_model` refers to PyFMI's object, which frees the instance when it is dropped."""
+
+    def __init__(self, folder: Path, description: Any, model_exchange: bool) -> None:
+        try:
+            from pyfmi import load_fmu
+            from pyfmi.exceptions import FMUException
+        except ImportError as error:
+            raise InputError(f"PyFMI cannot be imported ({error}). {_HOW_TO_GET}") from None
+        self.log, self.refusal = Log(), FMUException
+        self._is_2 = description.fmiVersion[0] == "2"
+        try:
+            self._model = load_fmu(
+                str(folder),
+                kind="ME" if model_exchange else "CS",
+                log_file_name=_LogStream(self.log),
+                log_level=_ERRORS_ONLY,
+                allow_unzipped_fmu=True,
+            )
+        except FMUException as error:
+            raise self.log.failure(f"it could not be instantiated. PyFMI says: {error}") from None
+
+    def setter(self, variables: Sequence[Variable]) -> Callable[[Floats], None]:
+        calls = self._calls("set", variables)
+        return lambda values: self._write(calls, values)
+
+    def getter(self, variables: Sequence[Variable]) -> Callable[[], Floats]:
+        calls, values = self._calls("get", variables), np.empty(len(variables))
+        return lambda: self._read(calls, values)
+
+    @_checked
+    def initialise(self) -> None:
+        # PyFMI would otherwise take both from the FMU's default experiment.
+        experiment = {"start_time": 0.0, "tolerance_defined": False}
+        if self._is_2:
+            self._model.setup_experiment(**experiment)
+        self._model.enter_initialization_mode(**({} if self._is_2 else experiment))
+        self._model.exit_initialization_mode()
+
+    def close(self) -> None:
+        del self._model
+
+    def do_step(self, time_s: float, step_s: float) -> None:
+        if (status := self._model.do_step(time_s, step_s)) > 1:
+            raise self.log.failure(f"fmi2DoStep returned {STATUS.get(status, status)}")
+
+    @_checked
+    def set_time(self, time_s: float) -> None:
+        self._model.time = time_s
+
+    @_checked
+    def get_states(self, values: Any, count: int) -> None:
+        as_array(values, (count,))[:] = self._model.continuous_states
+
+    @_checked
+    def set_states(self, values: Any, count: int) -> None:
+        self._model.continuous_states = as_array(values, (count,))
+
+    @_checked
+    def get_derivatives(self, values: Any, count: int) -> None:
+        as_array(values, (count,))[:] = self._model.get_derivatives()
+
+    @_checked
+    def get_nominals(self, values: Any, count: int) -> None:
+        as_array(values, (count,))[:] = self._model.nominal_continuous_states
+
+    @_checked
+    def get_indicators(self, values: Any, count: int) -> None:
+        as_array(values, (count,))[:] = self._model.get_event_indicators()
+
+    @_checked
+    def enter_event_mode(self) -> None:
+        self._model.enter_event_mode()
+
+    @_checked
+    def update_discrete_states(self) -> tuple[bool, bool, float]:
+        self._model.event_update(intermediateResult=True)
+        info = self._model.get_event_info()
+        next_s = info.nextEventTime if info.nextEventTimeDefined else math.inf
+        return info.newDiscreteStatesNeeded, info.terminateSimulation, next_s
+
+    @_checked
+    def enter_continuous_mode(self) -> None:
+        self._model.enter_continuous_time_mode()
+
+    @_checked
+    def completed_step(self) -> tuple[bool, bool]:
+        event, end = self._model.completed_integrator_step()
+        return event, end
+
+    def _calls(self, verb: str, variables: Sequence[Variable]) -> list[tuple[str, Any, Any]]:
+        return [
+            (f"{verb}_{group.type.lower()}", np.array(group.references, np.uint32), group.places)
+            for group in by_type(variables)
+        ]
+
+    @_checked
+    def _write(self, calls: list[tuple[str, Any, Any]], values: Floats) -> None:
+        for name, references, places in calls:
+            whole = not name.startswith(("set_real", "set_float"))
+            given = values[places].round().astype(np.int64) if whole else values[places]
+            getattr(self._model, name)(references, given)
+
+    @_checked
+    def _read(self, calls: list[tuple[str, Any, Any]], values: Floats) -> Floats:
+        for name, references, places in calls:
+            values[places] = getattr(self._model, name)(references)
+        return values

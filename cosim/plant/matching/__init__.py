@@ -1,0 +1,1 @@
+"""Second, which of its variables are the store's signals and parameters."""

@@ -1,1 +1,0 @@
-"""From plant steps to what a run keeps: the trajectory, the scores and an overview to plot."""

@@ -1,0 +1,1 @@
+"""From a scenario to a job, and the supervised process that runs it."""

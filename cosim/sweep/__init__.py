@@ -1,0 +1,1 @@
+"""A grid of runs, gathered into one table: `coldloop sweep`."""

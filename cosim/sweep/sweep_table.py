@@ -1,0 +1,120 @@
+"""A sweep's results as one table, with a row for each run and the limits beside the power."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosim.files.safe_csv import csv_text
+from cosim.loop.catalogue import label
+from cosim.outputs.report.score_table import (
+    AIR_EXCESS_ALLOWED_K,
+    TIME_OVER_ALLOWED,
+    Cell,
+    score_table,
+)
+from cosim.sweep.grid import CONTROLLER, SEED, Axis, Point
+from cosim.workers.pool import Kpis, failed
+from optimizers import Limits
+
+ROWS_SHOWN = 500
+# What people see of each run: the key in kpis.json, its heading and its format.
+HEADLINES = {
+    "mean_power_kW": ("Power, kW", ".2f"),
+    "cost": ("Cost", ".2f"),
+    "mean_air_excess_K": ("Air excess, K", ".3f"),
+    "max_food_degC": ("Warmest food, °C", ".2f"),
+    "max_suction_bar": ("Highest bar", ".2f"),
+    "suction_excess_fraction": ("Time above", ".1%"),
+    "compressor_switches": ("Switches", "d"),
+}
+_NOT_RUN = failed("It has not been run yet.")
+_NOT_SCORES = {"format_version", "complete", "error", "controller", "periods", "events"}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    folder: Path
+    axes: Sequence[Axis]
+    grid: Sequence[Point]
+    results: dict[int, Kpis]
+    """By run number, from 1."""
+
+    @property
+    def failures(self) -> dict[int, str]:
+        return {n: kpis["error"] for n, kpis in sorted(self.results.items()) if kpis["error"]}
+
+    @property
+    def headlines(self) -> list[str]:
+        scores = self.results.values()
+        return [key for key in HEADLINES if any(kpis.get(key) is not None for kpis in scores)]
+
+    def runs(self) -> Iterator[tuple[int, Point, Kpis]]:
+        for number, point in enumerate(self.grid, 1):
+            yield number, point, self.results.get(number, _NOT_RUN)
+
+
+def upper_limits(limits: Limits) -> dict[str, float]:
+    return {
+        "mean_air_excess_K": AIR_EXCESS_ALLOWED_K,
+        "max_food_degC": limits.food_max_degC,
+        "suction_excess_fraction": TIME_OVER_ALLOWED,
+    }
+
+
+def as_csv(sweep: Sweep) -> str:
+    keys = [axis.key for axis in sweep.axes if axis.key not in (CONTROLLER, SEED)]
+    found = (key for _, _, kpis in sweep.runs() for key in kpis if key not in _NOT_SCORES)
+    scores = list(dict.fromkeys([*HEADLINES, *found]))
+    # A key such as duration_s is also the name of a score.
+    scores = [key for key in scores if key not in keys]
+    rows: list[list[object]] = [
+        ["run", *keys, "controller", "seed", "complete", "outside_limits", *scores, "error"]
+    ]
+    for number, point, kpis in sweep.runs():
+        scenario = point.parcel.scenario
+        name = point.settings.get(CONTROLLER) or label(scenario.controller.name)
+        rows.append(
+            [
+                number,
+                *(point.settings[key] for key in keys),
+                *(name, scenario.seed, kpis["complete"], "; ".join(_broken(point, kpis))),
+                *map(kpis.get, scores),
+                kpis["error"],
+            ]
+        )
+    return csv_text(rows)
+
+
+def shown(sweep: Sweep) -> list[list[Cell]]:
+    """The headings, and the first rows."""
+    headlines = sweep.headlines
+    headings = [*(axis.key for axis in sweep.axes), *(HEADLINES[key][0] for key in headlines)]
+    rows = [list(map(Cell, ["Run", *headings, "Limits"]))]
+    for number, point, kpis in list(sweep.runs())[:ROWS_SHOWN]:
+        highest = upper_limits(point.parcel.scenario.limits)
+        cells = list(map(Cell, [str(number), *point.settings.values()]))
+        for key in headlines:
+            if (value := kpis.get(key)) is None:
+                cells.append(Cell("–"))
+            else:
+                cells.append(
+                    Cell(format(value, HEADLINES[key][1]), value > highest.get(key, value))
+                )
+        verdict = "failed" if kpis["error"] else "broken" if _broken(point, kpis) else "held"
+        rows.append([*cells, Cell(verdict, verdict != "held")])
+    return rows
+
+
+def as_text(sweep: Sweep) -> str:
+    rows = [[cell.text + ("!" if cell.outside else " ") for cell in row] for row in shown(sweep)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [" ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if len(sweep.grid) > ROWS_SHOWN:
+        lines.append(f"The other {len(sweep.grid) - ROWS_SHOWN:,} runs are in sweep.csv.")
+    return "\n".join(lines)
+
+
+def _broken(point: Point, kpis: Kpis) -> list[str]:
+    """Each limit that the run broke, as its own report would mark it."""
+    rows = score_table({"": kpis}, point.parcel.scenario.limits).rows
+    return [f"{row.label} {row.limit}" for row in rows if row.limit and row.cells[0].outside]

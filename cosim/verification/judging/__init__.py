@@ -1,0 +1,1 @@
+"""Fourth, the two compared inside bands, and the verdict as a table and a page."""

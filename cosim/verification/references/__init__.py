@@ -1,0 +1,1 @@
+"""Second, the Modelica run to compare with: given, bundled or made afresh."""

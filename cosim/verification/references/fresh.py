@@ -1,0 +1,81 @@
+"""Makes a reference with OpenModelica. No FMU takes part in it."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from cosim.errors import InputError, RunError
+from cosim.plant.matching.parameters import completed
+from cosim.plant.unpacking.variables import Variable
+from cosim.scenario.schema import Scenario
+from cosim.verification.references import wrapper
+from cosim.verification.references.provenance import Reference, settings
+from cosim.verification.traces.naming import BOUNDARY, read_trace
+from cosim.verification.traces.resultfile import LIMIT_BYTES, read_result
+from cosim.verification.traces.trace import Trace, on_clock
+from fmu.export import ExportError, omc
+
+SOLVER = "DASSL at 1e-10"
+_SCRIPT = """\
+result := simulate({model}, stopTime={stop_s!r}, numberOfIntervals={intervals}, method="dassl",
+  tolerance=1e-10, outputFormat="mat", variableFilter="{component}[.][^.]*");
+print(result.messages);
+print(getErrorString());
+"""
+
+
+def tool() -> str:
+    """Some builds of omc report a bare version number."""
+    return f"OpenModelica {omc.version().removeprefix('OpenModelica').strip()}"
+
+
+def open_loop(scenario: Scenario, run: Trace) -> Reference:
+    """The scenario's store under the actions of `run`, with a row at each of its instants."""
+    instants = run.instants
+    intervals = round(run.end_s / float(np.median(np.diff(instants))))
+    intervals = min(intervals, 2 * len(instants))
+    off_grid = np.setdiff1d(instants, on_clock(np.linspace(0, run.end_s, intervals + 1)))
+    scenario = scenario.model_copy(update={"duration_s": run.end_s})
+    return _simulate(scenario, wrapper.open_loop(scenario, run, off_grid), intervals)
+
+
+def closed_loop(scenario: Scenario) -> Reference:
+    """The store under the baseline controller in Modelica. Each sample is an event, with a row."""
+    return _simulate(scenario, wrapper.closed_loop(scenario), 1)
+
+
+def _simulate(scenario: Scenario, model: wrapper.Wrapper, intervals: int) -> Reference:
+    store, end_s = scenario.store, scenario.duration_s
+    if 8 * intervals * 5 * store.cases > LIMIT_BYTES:
+        raise InputError(
+            f"A reference of {end_s:g} s for {store.cases} cases would be too large to read. "
+            "Verify the start of it, with --set duration_s=SECONDS."
+        )
+    script = _SCRIPT.format(
+        model=wrapper.MODEL, stop_s=end_s, intervals=intervals, component=wrapper.COMPONENT
+    )
+    with TemporaryDirectory(prefix="coldloop-") as scratch:
+        file = Path(scratch, f"{wrapper.MODEL}_res.mat")
+        Path(scratch, wrapper.TABLE_FILE).write_text(model.table)
+        try:
+            printed = omc.run_script(script, Path(scratch), model.sources)
+            version = tool()
+        except ExportError as error:
+            raise InputError(f"{error}\nMend that, or use --reference stored.") from None
+        if "The simulation finished successfully" not in printed or not file.is_file():
+            raise RunError(f"OpenModelica did not finish the reference:\n{printed[-1500:]}")
+        trace = read_trace(file, store, BOUNDARY).trace
+        as_simulated = _as_simulated(scenario, file)
+    description = f"made now by {version}, {SOLVER}, from the library's {store.plant} plant"
+    return Reference(trace, "fresh", description, settings(as_simulated))
+
+
+def _as_simulated(scenario: Scenario, file: Path) -> Scenario:
+    """With the library's value for each unset key. `fmu.parameters` are for the FMU alone."""
+    prefix, variables = f"{wrapper.COMPONENT}.", {}
+    for full, column in read_result(file, lambda name: name.startswith(prefix)).columns.items():
+        name, start = full.removeprefix(prefix), (float(column.values[0]),)
+        variables[name] = Variable(name, 0, "Real", "parameter", start=start, settable=True)
+    bare = scenario.model_copy(update={"fmu": scenario.fmu.model_copy(update={"parameters": {}})})
+    return completed(bare, variables)

@@ -1,0 +1,161 @@
+"""Writes the Modelica model of a reference run: a scenario's store, and what drives it.
+
+Only numbers from the scenario enter the source. The inputs stand in a C array, because a Modelica
+compiler makes a variable of each element of an array of its own.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from cosim.loop.disturbances import Disturbances
+from cosim.plant.matching.parameters import library_parameters
+from cosim.plant.matching.ports import SIGNALS
+from cosim.scenario.schema import Scenario
+from cosim.scenario.store import KELVIN
+from cosim.verification.traces.trace import ACTIONS, LOADS, Trace, on_clock
+from fmu import export
+from optimizers.boundary.arrays import Floats
+
+MODEL, TABLE_FILE, COMPONENT = "ColdloopReference", "coldloop_table.h", "store"
+_STORE = "ColdloopReferenceStore"
+_PA_PER_BAR = 1e5
+
+_MODEL = """\
+model {model}
+  function table "Column 0 is the time from which a row holds"
+    input Integer row;
+    input Integer column;
+    output Real value;
+  external "C" value = coldloop_table(row, column) annotation(Include="#include \\"{file}\\"");
+  end table;
+  {store} {component};
+  Integer row(start=0, fixed=true);
+{declarations}equation
+  // A microsecond early, so that a sample at the same instant sees the new row.
+  when time >= table(pre(row) + 1, 0) - 1e-6 then
+    row = pre(row) + 1;
+  end when;
+{equations}end {model};
+"""
+
+
+@dataclass(frozen=True)
+class Wrapper:
+    sources: tuple[str, str]
+    table: str
+    """The content of TABLE_FILE."""
+
+
+def open_loop(scenario: Scenario, run: Trace, also_at_s: Floats) -> Wrapper:
+    """Replays the actions of `run`. Each of `also_at_s` is an event, and so has a result row."""
+    time_s = _instants(scenario, run.time_s[run.changes(ACTIONS)], also_at_s)
+    rows = run.rows_at(time_s)
+    inputs = {key: run.signals[key][rows] for key in ACTIONS} | _loads(scenario, time_s)
+    return _wrap(scenario, time_s, _by_variable(inputs), [], [])
+
+
+def closed_loop(scenario: Scenario) -> Wrapper:
+    """Puts the store under the library's own baseline controller, tuned as the scenario's `pi`."""
+    pi, limits, store = scenario.controller.pi, scenario.limits, scenario.store
+    time_s = _instants(scenario, pi.suction_bar.changes(scenario.duration_s))
+    inputs = _by_variable(_loads(scenario, time_s))
+    inputs["rack.pSet"] = pi.suction_bar.over(time_s) * _PA_PER_BAR
+    opens = limits.air_max_degC - pi.open_margin_K
+    closes = limits.air_min_degC if pi.differential_K is None else opens - pi.differential_K
+    thermostat = {
+        "each TMin": closes + KELVIN,
+        "each TMax": opens + KELVIN,
+        "each samplePeriod": pi.valve_s,
+    }
+    rack = {
+        "n": store.rack_size,
+        "kP": pi.gain_percent_bar / 100 / _PA_PER_BAR,
+        "kI": pi.integral_percent_bar_s / 100 / _PA_PER_BAR,
+        "deadBand": pi.dead_band_bar * _PA_PER_BAR,
+        "samplePeriod": pi.valve_s,
+        "stagePeriod": pi.rack_s,
+        "integrateEachSample": pi.integrate == "each-valve-step",
+        "deadBandOnGain": pi.dead_band_on == "both",
+    }
+    declarations = [
+        f"Coldloop.Controls.Thermostat thermostats[{store.cases}]({_modifiers(thermostat)});",
+        f"Coldloop.Controls.RackController rack({_modifiers(rack)});",
+    ]
+    equations = [
+        f"connect({COMPONENT}.TAir, thermostats.T);",
+        f"connect(thermostats.valve, {COMPONENT}.valve);",
+        f"connect({COMPONENT}.pSuction, rack.p);",
+        f"connect(rack.on, {COMPONENT}.compressor);",
+    ]
+    return _wrap(scenario, time_s, inputs, declarations, equations)
+
+
+def _modifiers(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name}={repr(value).lower()}" for name, value in values.items())
+
+
+def _instants(scenario: Scenario, *others: Iterable[float]) -> Floats:
+    """The rows of the table: time 0, each change of a load, and `others`."""
+    series = [[0.0], *Disturbances(scenario, LOADS).changes_s(), *others]
+    time_s = np.unique(on_clock(np.array([time for times in series for time in times])))
+    return time_s[time_s < scenario.duration_s]
+
+
+def _loads(scenario: Scenario, time_s: Floats) -> dict[str, Floats]:
+    disturbances, cases = Disturbances(scenario, LOADS), scenario.store.cases
+    loads = {key: np.zeros((len(time_s), 1 if key == "extra_flow" else cases)) for key in LOADS}
+    for row, time in enumerate(time_s.tolist()):
+        # Half a tick of the traces' clock later, in case the change was rounded down.
+        for key, value in disturbances.at(time + 5e-5).items():
+            loads[key][row] = value
+    return loads
+
+
+def _by_variable(signals: Mapping[str, Floats]) -> dict[str, Floats]:
+    """By the name of the store's input, in SI."""
+    variables = {}
+    for key, values in signals.items():
+        signal = SIGNALS[key]
+        scale, offset = signal.quantity.units[signal.quantity.si]
+        for i, column in enumerate((values.T - offset) / scale, 1):
+            variables[f"{COMPONENT}.{signal.boundary.format(i=i)}"] = column
+    return variables
+
+
+def _wrap(
+    scenario: Scenario,
+    time_s: Floats,
+    inputs: Mapping[str, Floats],
+    declarations: list[str],
+    equations: list[str],
+) -> Wrapper:
+    columns, assignments = [time_s], []
+    for name, values in inputs.items():
+        varies = bool(np.ptp(values))
+        value = f"table(row, {len(columns)})" if varies else repr(float(values[0]))
+        assignments.append(f"{name} = {value};")
+        columns += [values] * varies
+    never = [2 * scenario.duration_s] * len(columns)
+    rows = "".join(
+        f"{{{','.join(f'{value:.15g}' for value in row)}}},\n"
+        for row in [*np.column_stack(columns).tolist(), never]
+    )
+    table = (
+        f"#pragma once\nstatic const double coldloop_rows[][{len(columns)}] = {{\n{rows}}};\n"
+        "static double coldloop_table(int row, int column) { return coldloop_rows[row][column]; }\n"
+    )
+    model = _MODEL.format(
+        model=MODEL,
+        file=TABLE_FILE,
+        store=_STORE,
+        component=COMPONENT,
+        declarations="".join(f"  {line}\n" for line in declarations),
+        equations="".join(f"  {line}\n" for line in (*assignments, *equations)),
+    )
+    store = scenario.store
+    layout = export.Store(
+        store.plant, store.cases, store.rack_size, store.pairs, library_parameters(scenario)
+    )
+    return Wrapper((export.store_source(layout, _STORE), model), table)

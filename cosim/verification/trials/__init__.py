@@ -1,0 +1,1 @@
+"""Third, the co-simulations that repeat what the reference did."""

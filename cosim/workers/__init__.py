@@ -1,0 +1,1 @@
+"""Where many runs are worked on: local processes, or a Dask cluster."""

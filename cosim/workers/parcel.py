@@ -1,0 +1,120 @@
+"""Packs a scenario with the files that it names, so that it runs on a machine that lacks them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cosim.loop import catalogue
+from cosim.loop.disturbances import Disturbances
+from cosim.loop.job import Tariff
+from cosim.plant.prepare import prepare
+from cosim.running.launch import find_fmu, read_tariff
+from cosim.running.progress import Progress
+from cosim.scenario.schema import Scenario
+
+Contents = Mapping[str, bytes]
+"""The bytes of files, by digest."""
+
+
+@dataclass(frozen=True)
+class Parcel:
+    scenario: Scenario
+    tariff: Tariff | None
+    files: dict[str, tuple[str, str]]
+    """The digest and the name of the `file` (the FMU), and of any `ports` and `controller`."""
+    identity: str
+    """Differs between two parcels that may give different results."""
+
+    def open(self, contents: Contents, folder: Path) -> Scenario:
+        """Write the files into `folder`, and return the scenario that names them there."""
+        paths = {}
+        for role, (digest, name) in self.files.items():
+            paths[role] = str(path := folder / digest[:16] / name)
+            if not path.exists():
+                path.parent.mkdir(exist_ok=True)
+                path.write_bytes(contents[digest])
+        keys = self.scenario.controller
+        if source := paths.pop("controller", None):
+            keys = keys.model_copy(update={"name": source + _split_file(keys.name)[1]})
+        fmu = self.scenario.fmu.model_copy(update=paths)
+        return self.scenario.model_copy(update={"fmu": fmu, "controller": keys})
+
+
+class Packer:
+    """Checks scenarios against their FMUs. Each FMU is built, and each file is read, once."""
+
+    def __init__(self, progress: Progress, remote: bool) -> None:
+        """Unless `remote`, a controller's file stays where it is, beside what it imports."""
+        self.contents: dict[str, bytes] = {}
+        self._progress, self._remote = progress, remote
+        self._files: dict[str, tuple[str, str]] = {}
+        self._plants: dict[str, tuple[Path, frozenset[str]]] = {}
+        self._tariffs: dict[str, Tariff | None] = {}
+
+    def pack(self, scenario: Scenario) -> Parcel:
+        name = catalogue.locate(scenario.controller.name)
+        keys = scenario.controller.model_copy(update={"name": name})
+        scenario = scenario.model_copy(update={"controller": keys})
+        tariff = self._tariff(scenario)
+        fmu, inputs = self._plant(scenario)
+        Disturbances(scenario, inputs)  # It refuses a load for which the FMU has no input.
+        source, attribute = _split_file(name)
+        paths = {"file": str(fmu), "ports": scenario.fmu.ports, "controller": source}
+        files = {role: self._read(path) for role, path in paths.items() if path}
+
+        # Files count by their content, and our own FMU by its cache key, which outlasts a rebuild.
+        facts = scenario.model_dump()
+        facts["fmu"] |= {"ports": None} | {role: digest for role, (digest, _) in files.items()}
+        facts["fmu"] |= {} if scenario.fmu.file else {"file": fmu.stem}
+        facts["controller"]["name"] = attribute if source else name
+        facts["prices"]["file"] = tariff.csv if tariff else None
+        if not self._remote:
+            files.pop("controller", None)
+        return Parcel(scenario, tariff, files, digest_of(json.dumps(facts, sort_keys=True)))
+
+    def completed(self, scenario: Scenario) -> Scenario:
+        """The scenario with the physical keys that it leaves unset read from its FMU."""
+        return self._prepare(scenario, self._plant(scenario)[0])[0]
+
+    def _plant(self, scenario: Scenario) -> tuple[Path, frozenset[str]]:
+        store = scenario.store
+        key = repr((scenario.fmu, store.plant, store.cases, store.rack_size, store.neighbours))
+        if key not in self._plants:
+            file = find_fmu(scenario, self._progress)
+            self._plants[key] = file, self._prepare(scenario, file)[1]
+        return self._plants[key]
+
+    def _prepare(self, scenario: Scenario, file: Path) -> tuple[Scenario, frozenset[str]]:
+        with TemporaryDirectory(prefix="coldloop-") as scratch:
+            scenario, blueprint = prepare(scenario, file, Path(scratch))
+        for note in blueprint.notes:
+            self._progress.say(note)
+        return scenario, frozenset(blueprint.wiring.inputs.spans)
+
+    def _tariff(self, scenario: Scenario) -> Tariff | None:
+        key = repr((scenario.prices, scenario.duration_s))
+        if key not in self._tariffs:
+            self._tariffs[key] = read_tariff(scenario, self._progress)
+        return self._tariffs[key]
+
+    def _read(self, path: str) -> tuple[str, str]:
+        if path not in self._files:
+            digest = digest_of(content := Path(path).read_bytes())
+            self.contents[digest] = content
+            self._files[path] = digest, Path(path).name
+        return self._files[path]
+
+
+def digest_of(content: str | bytes) -> str:
+    return sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+
+
+def _split_file(controller: str) -> tuple[str | None, str]:
+    """The file of a controller that is given as one, and the `:Class` that follows it."""
+    place, colon, attribute = controller.rpartition(":")
+    if controller.endswith(".py"):
+        return controller, ""
+    return (place, colon + attribute) if place.endswith(".py") else (None, "")

@@ -1,0 +1,178 @@
+"""Some stores of a fleet, stepped one after another in one process."""
+
+import math
+import mmap
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cosim.errors import InputError
+from cosim.loop import catalogue
+from cosim.loop.job import Job, Loop
+from cosim.loop.sensors import Sensors
+from cosim.loop.tape import Activity, Layout, Tape
+from cosim.loop.timeline import ticks
+from cosim.outputs.scores import Scores
+from cosim.outputs.steps import Decoder
+from cosim.plant.prepare import prepare
+from cosim.workers.parcel import Contents, Parcel
+from optimizers import Action, Controller, Measurement
+from optimizers.boundary.arrays import Floats
+from optimizers.controllers.bilevel import Bilevel
+from optimizers.estimation.observer import as_measured
+from optimizers.sharing.benefit import Bidder
+from optimizers.sharing.coordinator import Bid
+
+# The scores of one store over one period, named as in kpis.json.
+COLUMNS = (
+    "mean_power_kW",
+    "mean_air_excess_K",
+    "max_air_degC",
+    "max_food_degC",
+    "max_suction_bar",
+    "suction_excess_fraction",
+    "compressor_switches",
+    "cost",
+)
+
+
+class Order(NamedTuple):
+    """Run until `end_s`, each store under its cap."""
+
+    end_s: float
+    caps_kW: Floats
+    wants_bids: bool
+
+
+class Reply(NamedTuple):
+    rows: Floats
+    """One for each store, with `COLUMNS`. NaN stands for a score that does not apply."""
+    bids: list[Bid]
+
+
+class Beacon:
+    """Which store is being stepped, its time and its activity, in a file that two processes map."""
+
+    def __init__(self, folder: Path) -> None:
+        with (folder / "beacon").open("a+b") as file:
+            file.truncate(24)
+            self.values = memoryview(mmap.mmap(file.fileno(), 24)).cast("d")
+
+    def read(self) -> tuple[int, float, Activity]:
+        store, time_s, activity = self.values
+        return int(store), time_s, Activity(int(activity))
+
+
+class Shard:
+    def __init__(
+        self, parcels: Sequence[Parcel], contents: Contents, period_s: float, folder: Path
+    ) -> None:
+        beacon = Beacon(folder)
+        # All unpacking comes first, since it writes over libraries that stores will share.
+        jobs = []
+        for index, parcel in enumerate(parcels):
+            beacon.values[0] = index
+            jobs.append(_job(parcel, contents, folder, index))
+        self._stores = [_Store(job, period_s, beacon, index) for index, job in enumerate(jobs)]
+
+    def advance(self, order: Order) -> Reply:
+        """An order that ends at 0 s steps nothing, and gets the first bids."""
+        capped = zip(self._stores, order.caps_kW.tolist(), strict=True)
+        rows = [store.advance(order.end_s, cap_kW) for store, cap_kW in capped if order.end_s]
+        bids = [store.bid() for store in self._stores if order.wants_bids]
+        return Reply(np.array(rows, dtype=float).reshape(-1, len(COLUMNS)), bids)
+
+
+def _job(parcel: Parcel, contents: Contents, folder: Path, index: int) -> Job:
+    opened = parcel.open(contents, folder)
+    file = Path(str(opened.fmu.file))
+    scenario, blueprint = prepare(opened, file, folder / f"fmu-{file.parent.name}")
+    model = blueprint.description
+    interface = model.modelExchange if blueprint.model_exchange else model.coSimulation
+    if interface.canBeInstantiatedOnlyOncePerProcess:
+        scenario, blueprint = prepare(opened, file, folder / f"copy-{index}")
+    prices = parcel.tariff.per_kWh if parcel.tariff else None
+    return Job(scenario, blueprint, scenario.controller.name, prices)
+
+
+class _WatchedTape(Tape):
+    """Repeats on the beacon what the master writes here."""
+
+    def __init__(self, layout: Layout, beacon: Beacon, index: int) -> None:
+        super().__init__(layout)
+        self._beacon, self._index = beacon.values, index
+
+    @property
+    def activity(self) -> Activity:
+        return Activity(int(self._beacon[2]))
+
+    @activity.setter
+    def activity(self, activity: Activity) -> None:
+        self._beacon[0], self._beacon[1], self._beacon[2] = self._index, self.time_s, activity
+
+    def write_state(self, time_s: float, reading: Floats) -> None:
+        super().write_state(time_s, reading)
+        self._beacon[1] = time_s
+
+
+class _Capped:
+    """Tells a controller the lower of its store's own cap and its share of the fleet's."""
+
+    measured: Measurement
+
+    def __init__(self, controller: Controller, sample_s: float) -> None:
+        self.controller, self.sample_s = controller, sample_s
+        self.share_kW = math.inf
+
+    def step(self, measured: Measurement) -> Action:
+        self.measured = replace(measured, power_cap_kW=min(measured.power_cap_kW, self.share_kW))
+        return self.controller.step(self.measured)
+
+
+class _Store:
+    def __init__(self, job: Job, period_s: float, beacon: Beacon, index: int) -> None:
+        scenario, outputs = job.scenario, job.blueprint.wiring.outputs
+        self._tape = _WatchedTape(job.layout, beacon, index)
+        self._tape.when_full = self._score
+        self._tape.activity = Activity.CONTROLLER
+        controller, sample_s = catalogue.create(job.controller, scenario)
+        if ticks(period_s) % ticks(sample_s):
+            raise InputError(
+                f"Its controller decides every {sample_s:g} s. Give a --period that is a multiple "
+                f"of that, not {period_s:g}."
+            )
+        self._capped = _Capped(controller, sample_s)
+        self._loop = Loop(replace(job, controller=self._capped), self._tape)
+        # Sensors of its own, so that this early look uses up none of the run's noise.
+        sensors = Sensors(scenario, outputs, job.prices)
+        self._capped.measured = sensors.measure(0.0, self._loop.plant.read())
+        error = scenario.controller.conductance_error
+        design = scenario.store.design().with_conductances_times(1 + error)
+        self._bidder, self._limits = Bidder(design, scenario.limits), scenario.limits
+        self._decoder = Decoder(job.layout, outputs, job.prices)
+        self._scores, self._running = Scores(self._limits), 0
+
+    def advance(self, end_s: float, share_kW: float) -> list[float | None]:
+        self._tape.activity = Activity.PLANT
+        self._capped.share_kW, self._scores = share_kW, Scores(self._limits)
+        next(time_s for time_s in self._loop.steps if ticks(time_s) >= ticks(end_s))
+        self._score()
+        scores = self._scores.result()
+        return [scores[column] for column in COLUMNS]
+
+    def bid(self) -> Bid:
+        """From the controller's own estimate where it has one, and else from the last readings."""
+        controller, measured = self._capped.controller, self._capped.measured
+        estimate = controller.estimate if isinstance(controller, Bilevel) else None
+        return self._bidder.bid(estimate or as_measured(measured), measured.time_s, self._running)
+
+    def _score(self) -> None:
+        steps, error = self._decoder.decode(self._tape.take())
+        if error:
+            raise error
+        if steps:
+            self._scores.add(steps)
+            self._running = int(steps.compressors[-1].sum())

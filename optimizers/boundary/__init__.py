@@ -1,0 +1,1 @@
+"""What a controller is told, what it measures and what it returns."""

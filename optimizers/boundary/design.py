@@ -1,0 +1,83 @@
+"""What a controller is told about its store: a data sheet, which may be wrong."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from optimizers.boundary import refrigerant
+from optimizers.boundary.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Design:
+    """Nominal values of one store. Defaults are from Yang's Table 1 and Larsen et al. (2007)."""
+
+    cases: int
+    compressors: int
+    manifold_m3: float
+    neighbours: tuple[tuple[int, int], ...] = ()
+    """Pairs of case numbers, counted from 1."""
+    food_kg: float | tuple[float, ...] = 200.0
+    food_J_kgK: float = 1000.0
+    air_kg: float = 50.0
+    air_J_kgK: float = 1000.0
+    wall_kg: float = 260.0
+    wall_J_kgK: float = 385.0
+    food_air_W_K: float = 300.0
+    ambient_W_K: float = 275.0
+    neighbour_W_K: float = 500.0
+    air_evaporator_W_K: float = 225.0
+    air_wall_W_K: float = 500.0
+    wall_refrigerant_W_K: float = 4000.0
+    ambient_degC: float = 20.0
+    refrigerant_kg: float = 1.0
+    fill_s: float = 40.0
+    flow_s: float = 50.0
+    compressor_m3_s: float = 0.02
+    volumetric_efficiency: float = 0.81
+
+    @cached_property
+    def food_J_K(self) -> Floats:
+        return np.full(self.cases, self.food_kg, dtype=np.float64) * self.food_J_kgK
+
+    @property
+    def air_J_K(self) -> float:
+        return self.air_kg * self.air_J_kgK
+
+    @property
+    def wall_J_K(self) -> float:
+        return self.wall_kg * self.wall_J_kgK
+
+    @cached_property
+    def exchange_W_K(self) -> sparse.csr_array:
+        """The matrix that takes air temperatures to the heat each case gets from its neighbours."""
+        first, second = np.array(self.neighbours, dtype=np.intp).reshape(-1, 2).T - 1
+        links = sparse.coo_array(
+            (np.full(len(first), self.neighbour_W_K), (first, second)), shape=(self.cases,) * 2
+        )
+        links = links + links.T
+        return sparse.csr_array(links - sparse.diags_array(links.sum(axis=1)))
+
+    def compressor_kg_s(self, suction_bar: float) -> float:
+        return refrigerant.density_kg_m3(suction_bar) * self._swept_m3_s
+
+    def compressor_kW(self, suction_bar: float) -> float:
+        return refrigerant.work_J_m3(suction_bar) * self._swept_m3_s / 1000
+
+    def manifold_kg_bar(self, suction_bar: float) -> float:
+        return self.manifold_m3 * refrigerant.density_slope_kg_m3bar(suction_bar)
+
+    def with_conductances_times(self, factor: float) -> Self:
+        """The same data sheet with every conductance wrong by one factor."""
+        wrong = {key: value * factor for key, value in vars(self).items() if key in _CONDUCTANCES}
+        return replace(self, **wrong)
+
+    @property
+    def _swept_m3_s(self) -> float:
+        return self.compressor_m3_s * self.volumetric_efficiency
+
+
+_CONDUCTANCES = {name for name in Design.__dataclass_fields__ if name.endswith("_W_K")}

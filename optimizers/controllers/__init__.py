@@ -1,0 +1,1 @@
+"""Whole controllers, and the parts that they share."""

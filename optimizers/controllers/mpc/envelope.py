@@ -1,0 +1,163 @@
+"""Turns the store's limits into the temperatures, pressures and counts that the layers aim at."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizers.boundary import refrigerant
+from optimizers.boundary.arrays import Floats
+from optimizers.boundary.interface import Measurement, Setup
+from optimizers.boundary.settings import BilevelSettings
+from optimizers.controllers.mpc.evaporators import Evaporators
+from optimizers.estimation.case_models import AIR, FOOD
+from optimizers.estimation.observer import Estimate
+
+# The pressures of the property fits, for reading them backwards.
+_BARS = np.linspace(0.2, 3.3, 311)
+_EVAPORATION_DEGC = refrigerant.evaporation_degC(_BARS)
+# No aim is set below this, unless the limit itself is.
+_LOWEST_AIM_BAR = 0.7
+# How fast the pressure is brought down ahead of a lower limit, and how far ahead that starts.
+_RAMP_BAR_S, _RAMP_S = 0.001, np.arange(0.0, 601.0, 10.0)
+# The margin under the pressure limit: a least one, plus so many mean errors of prediction.
+_MARGIN_BAR, _MARGIN_ERRORS, _WIDEST_MARGIN_BAR = 0.003, 3.0, 0.15
+_ERROR_MEMORY_S, _LOAD_MEMORY_S = 600.0, 120.0
+# Food near its limit lowers its case's air by this many kelvins for each of its own.
+_FOOD_GAIN, _FOOD_MARGIN_K = 3.0, 0.35
+# One case that cannot keep up must not pull the whole store down by more than this.
+_WIDEST_SPREAD_K, _FIRST_SPREAD_K = 0.5, 0.3
+# To catch up or cool ahead, the rack may run this many times what the load needs, and one more.
+_REBOUND = 2.0
+# Under a cap, the pressure is lowered only to move at least this many times the vapour.
+_WORTHWHILE = 1.05
+
+
+@dataclass(frozen=True)
+class Aims:
+    lower_degC: float
+    upper_degC: Floats
+    """For each case's air, lowered where the food is warm."""
+    spread_K: float
+    """How far the warmer cases stand above the mean, which the mean must leave room for."""
+    limit_bar: float
+    """No valve may carry the pressure past this."""
+    working_bar: float
+    """Where the pressure is held: at the limit, or lower if the evaporators need that."""
+    counts: Floats
+    """The most compressors that may run, from now on in steps of ten seconds."""
+
+    @property
+    def most(self) -> int:
+        return int(self.counts[0])
+
+    def most_until(self, ends_s: Floats) -> Floats:
+        """The most that may run in each step, given the steps' ends from now."""
+        most: Floats = self.counts[np.searchsorted(_RAMP_S[:-1], ends_s)]
+        most[0] = self.counts[0]
+        return most
+
+
+class Envelope:
+    def __init__(
+        self, setup: Setup, evaporators: Evaporators, sample_s: float, shared: BilevelSettings
+    ) -> None:
+        self._design, self._limits, self._sample_s = setup.design, setup.limits, sample_s
+        self._evaporators, self._shared = evaporators, shared
+        self._one_kW = np.array([setup.design.compressor_kW(bar) for bar in _BARS])
+        self._lower_degC = max(setup.limits.air_min_degC, setup.limits.food_min_degC)
+        self._error_bar = _MARGIN_BAR + setup.suction_noise_bar
+        self._spread_K = _FIRST_SPREAD_K  # Room for error, until the observer has settled.
+        self._holding_W = np.zeros(setup.design.cases)
+        self._need_kg_s = self._lasting_kg_s = self._others_kg_s = 0.0
+
+    def update(
+        self, measured: Measurement, estimate: Estimate, surprise_bar: float, running: int
+    ) -> Aims:
+        """`surprise_bar` is how far the pressure now is from where the last decision put it."""
+        limits, time_s = self._limits, measured.time_s
+        upper = self._upper_degC(estimate.cases[FOOD])
+        self._learn(time_s, estimate, upper, surprise_bar)
+        margin = min(_MARGIN_BAR + _MARGIN_ERRORS * self._error_bar, _WIDEST_MARGIN_BAR)
+        ahead_s = time_s + _RAMP_S
+        caps_kW = limits.power_cap_kW.over(ahead_s)
+        if measured.power_cap_kW < caps_kW[0]:
+            # A cap from outside comes with no end time, so it is taken to last.
+            caps_kW = np.minimum(caps_kW, measured.power_cap_kW)
+        caps_kW[0] = caps_kW[: math.ceil(self._sample_s / _RAMP_S[1]) + 1].min()
+        bars = self._under_cap(caps_kW, limits.suction_max_bar.over(ahead_s))[1]
+        # Cases that are too warm may lag behind the ramp, but not so far as to miss the step.
+        ramp_bar = _RAMP_BAR_S * np.maximum(_RAMP_S - self._sample_s, 0.0)
+        limit, ramped = (float((bars + pace * ramp_bar).min()) for pace in (2, 1))
+        evaporation = self._evaporators.evaporation_degC(self._holding_W, upper).min()
+        able = max(float(np.interp(evaporation, _EVAPORATION_DEGC, _BARS)), _LOWEST_AIM_BAR)
+        working = min(ramped - margin, able)
+        if not self._evaporators.stores_cold:
+            # In the paper's model a lower pressure looks cheaper. That is a flaw and no saving, so
+            # the pressure stays where the paper's own controllers hold it.
+            working = min(working, self._shared.suction_bar.at(time_s) + self._shared.band_bar)
+        rack = self._design.compressors
+        if estimate.suction_bar < limit:
+            rack = max(self._enough(working), running)
+        # A compressor draws more as the pressure rises, so the cap is judged at the highest.
+        bars = np.maximum(bars, estimate.suction_bar + margin / 2)
+        most = np.floor(np.minimum(caps_kW / np.interp(bars, _BARS, self._one_kW), rack))
+        return Aims(self._lower_degC, upper, self._spread_K, limit - margin, working, most)
+
+    def capacity(self, caps_kW: Floats, bar: float) -> Floats:
+        """The most vapour that each cap lets the rack move, in compressors running at `bar`."""
+        counts, bars = self._under_cap(caps_kW, np.full(len(caps_kW), bar))
+        counts = np.minimum(counts, self._enough(bar))
+        return counts * refrigerant.density_kg_m3(bars) / refrigerant.density_kg_m3(bar)
+
+    def _upper_degC(self, food_degC: Floats) -> Floats:
+        limits = self._limits
+        safe = limits.food_max_degC - _FOOD_MARGIN_K
+        for_food = safe + _FOOD_GAIN * (limits.food_max_degC - food_degC)
+        coldest = min((self._lower_degC + limits.air_max_degC) / 2, safe)
+        return np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
+
+    def _learn(self, time_s: float, estimate: Estimate, upper: Floats, surprise_bar: float) -> None:
+        """Follow the running means: the error in pressure, the spread of the air, and the load."""
+        evaporators, state = self._evaporators, estimate.cases
+        slow = self._sample_s / _ERROR_MEMORY_S
+        self._error_bar += slow * (abs(surprise_bar) - self._error_bar)
+        spread = min(float((state[AIR] - upper).std()), _WIDEST_SPREAD_K)
+        self._spread_K += slow * (spread - self._spread_K)
+        fast = self._sample_s / min(time_s + self._sample_s, _LOAD_MEMORY_S)
+        self._holding_W += fast * (evaporators.holding_W(state, upper) - self._holding_W)
+        per_kg = evaporators.cooling_J_kg(estimate.suction_bar)
+        self._others_kg_s = estimate.unknown_kg_s
+        self._need_kg_s = float(self._holding_W.sum()) / per_kg + self._others_kg_s
+        # The need once the food has settled. It starts from the data sheet and moves slowly.
+        lasting_W = evaporators.gained_W(state) - evaporators.leak_W_K * upper
+        lasting = float(lasting_W.sum()) / per_kg + self._others_kg_s
+        self._lasting_kg_s += (slow if time_s else 1.0) * (lasting - self._lasting_kg_s)
+
+    def _enough(self, bar: float) -> int:
+        need = max(self._need_kg_s, 0.0) / self._design.compressor_kg_s(bar)
+        return min(math.ceil(_REBOUND * need) + 1, self._design.compressors)
+
+    def _under_cap(self, caps_kW: Floats, limits_bar: Floats) -> tuple[Floats, Floats]:
+        """The most compressors that each cap allows, and the highest pressure for so many.
+
+        Where those that fit at the limit cannot carry the load, one more may fit at a lower
+        pressure, and move more vapour there.
+        """
+        design = self._design
+        if np.isinf(caps_kW).all():
+            return np.full(len(caps_kW), float(design.compressors)), limits_bar
+        fitting = caps_kW / np.interp(limits_bar, _BARS, self._one_kW)
+        count = np.floor(np.minimum(fitting, design.compressors))
+        lowered = np.interp(caps_kW / (count + 1), self._one_kW, _BARS) - 1e-4
+        at_limit_kg_s = self._evaporators.swept_m3_s * refrigerant.density_kg_m3(limits_bar)
+        lowered_kg_s = self._evaporators.swept_m3_s * refrigerant.density_kg_m3(lowered)
+        better = (
+            (count * at_limit_kg_s < max(self._need_kg_s, self._lasting_kg_s))
+            & ((count + 1) * lowered_kg_s > _WORTHWHILE * count * at_limit_kg_s)
+            & (lowered > _LOWEST_AIM_BAR)
+            & (count < design.compressors)
+            # Those that fit now must be able to pull the pressure down that far.
+            & ((count * lowered_kg_s > self._others_kg_s) | (count == 0))
+        )
+        return count + better, np.where(better, lowered, limits_bar)

@@ -1,0 +1,195 @@
+"""What `mpc` needs to know about an evaporator: the one with a wall, or the paper's."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.linalg import expm
+
+from optimizers.boundary import refrigerant
+from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.design import Design
+from optimizers.estimation.case_models import (
+    AIR,
+    FOOD,
+    LIQUID,
+    LOAD,
+    WALL,
+    CaseModel,
+    PaperCases,
+    WallCases,
+)
+
+
+class Evaporators(ABC):
+    """A `state` has the rows of `optimizers.estimation.case_models`, and a column for each case."""
+
+    model: CaseModel
+    """The observer's model."""
+    dynamics: Floats
+    """A for food, air and wall of the average case, with no refrigerant in it."""
+    heat_J_K: Floats
+    """The heat capacities of the same three."""
+    cooled: int
+    """Which of them the refrigerant cools."""
+    leak_W_K: float
+    """How much more cooling a case needs for each kelvin that it is kept colder."""
+    stores_cold: bool
+    """Whether the cases are a cheaper place than the manifold for the rack's surplus."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.swept_m3_s = design.compressor_m3_s * design.volumetric_efficiency
+
+    @property
+    def leak_per_s(self) -> float:
+        """The share of any stored cold that is lost each second."""
+        kelvins = [1, 1, 1 + self.leak_W_K / self.design.air_wall_W_K]
+        return self.leak_W_K / float(self.heat_J_K @ kelvins)
+
+    def gained_W(self, state: Floats) -> Floats:
+        """Heat into the air from the shop and the unknown load, were the air at 0 °C."""
+        gained: Floats = state[LOAD] + self.design.ambient_W_K * self.design.ambient_degC
+        return gained
+
+    def holding_W(self, state: Floats, air_degC: Floats | float) -> Floats:
+        """The cooling that holds the air at `air_degC`, with the food as it is now."""
+        from_food = self.design.food_air_W_K * (state[FOOD] - air_degC)
+        holding: Floats = self.gained_W(state) + from_food - self.leak_W_K * air_degC
+        return holding
+
+    @abstractmethod
+    def cooling_J_kg(self, bar: float) -> float:
+        """The heat that a case loses for each kilogram of vapour."""
+
+    @abstractmethod
+    def capacity_W(self, bar: float) -> tuple[float, float]:
+        """The cooling of a valve that stays open: its value at 0 °C of wall, and its slope."""
+
+    @abstractmethod
+    def evaporation_degC(self, cooling_W: Floats, air_degC: Floats) -> Floats:
+        """The warmest evaporation that gives `cooling_W`, with some capacity to spare."""
+
+    @abstractmethod
+    def vapour_kg(self, state: Floats, bar: float, open_s: Floats, times_s: Floats) -> Floats:
+        """Vapour by case and time, summed from now, if each valve closes after `open_s`."""
+
+    @abstractmethod
+    def demand(
+        self,
+        state: Floats,
+        bar: float,
+        band_degC: tuple[float, Floats],
+        pulse_kg: Floats,
+        closed_s: Floats,
+    ) -> tuple[Floats, Flags]:
+        """How far above the band each case is heading, and whether it can use its pulse.
+
+        A case that goes without `pulse_kg` now gets nothing for `closed_s`.
+        """
+
+
+class Walled(Evaporators):
+    stores_cold = True
+    cooled = WALL
+    _SPARE = 1.5
+    # The air is predicted at these times. A pulse's dip lies among the first few, and the cases
+    # are ranked at one of them.
+    _COAST_S = np.array([20.0, 40, 60, 90, 120, 180, 240, 360, 600])
+    _DIP, _HEADING = 5, 1
+    _COLD_MARGIN_K = 0.2
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        self.model = model = WallCases(design)
+        self.dynamics = model.walled(0.0)[:LOAD, :LOAD]
+        self.heat_J_K = np.array([design.food_J_K.mean(), design.air_J_K, design.wall_J_K])
+        self.leak_W_K = design.ambient_W_K
+        self._coasting = np.array([expm(model.walled(0.0) * t)[AIR] for t in self._COAST_S])
+
+    def cooling_J_kg(self, bar: float) -> float:
+        return refrigerant.latent_J_kg(bar)
+
+    def capacity_W(self, bar: float) -> tuple[float, float]:
+        slope = self.design.wall_refrigerant_W_K / self._SPARE
+        return -slope * refrigerant.evaporation_degC(bar), slope
+
+    def evaporation_degC(self, cooling_W: Floats, air_degC: Floats) -> Floats:
+        d = self.design
+        return air_degC - cooling_W * (1 / d.air_wall_W_K + self._SPARE / d.wall_refrigerant_W_K)
+
+    def vapour_kg(self, state: Floats, bar: float, open_s: Floats, times_s: Floats) -> Floats:
+        d, latent = self.design, refrigerant.latent_J_kg(bar)
+        lift_K = np.maximum(state[WALL] - refrigerant.evaporation_degC(bar), 0.0)[:, None]
+        wetted_W_Kkg = d.wall_refrigerant_W_K / d.refrigerant_kg
+        filling_s = np.minimum(open_s[..., None], times_s)
+        missing_kg = d.refrigerant_kg - state[LIQUID][:, None]
+        filled_kg = -missing_kg * np.expm1(-filling_s / d.fill_s)
+        held_kg_s = d.refrigerant_kg * filling_s - filled_kg * d.fill_s
+        # The wall cools as it boils the charge, which slows the boiling.
+        left = np.exp(-wetted_W_Kkg / d.wall_J_K * held_kg_s)
+        boiled_kg = (1 - left) * lift_K * (d.wall_J_K / latent)
+        drying = -np.expm1(lift_K * left * (wetted_W_Kkg / latent) * (filling_s - times_s))
+        vapour: Floats = boiled_kg + (state[LIQUID][:, None] + filled_kg) * drying
+        return vapour
+
+    def demand(
+        self,
+        state: Floats,
+        bar: float,
+        band_degC: tuple[float, Floats],
+        pulse_kg: Floats,
+        closed_s: Floats,
+    ) -> tuple[Floats, Flags]:
+        lower, upper = band_degC
+        kelvin_per_kg = refrigerant.latent_J_kg(bar) / self.design.wall_J_K
+        # Whatever liquid is in an evaporator boils off soon, valve open or not.
+        wall = state[WALL] - kelvin_per_kg * state[LIQUID]
+        air = self._coasting @ np.array([state[FOOD], state[AIR], wall, self.gained_W(state)])
+        pulsed = air - np.outer(self._coasting[:, WALL], kelvin_per_kg * pulse_kg)
+        too_cold_K = lower + self._COLD_MARGIN_K - pulsed[: self._DIP].min(axis=0)
+        late = np.searchsorted(self._COAST_S[:-1], closed_s + self._COAST_S[0])
+        too_warm_K = air[late, np.arange(len(late))] - upper
+        return air[self._HEADING] - upper, too_cold_K < np.maximum(too_warm_K, 0.0)
+
+
+class Direct(Evaporators):
+    """The paper's evaporator. It has no wall, so that state is inert."""
+
+    stores_cold = False
+    cooled = AIR
+    _SPARE = 1.15
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        self.model = PaperCases(design)
+        self.dynamics = self.model.one_case()[:LOAD, :LOAD]
+        self.heat_J_K = np.array([design.food_J_K.mean(), design.air_J_K, 0.0])
+        self.leak_W_K = design.ambient_W_K + design.air_evaporator_W_K
+        self._open_kg_s = design.refrigerant_kg / design.flow_s
+
+    def cooling_J_kg(self, bar: float) -> float:
+        return self.capacity_W(bar)[0] / self._open_kg_s
+
+    def capacity_W(self, bar: float) -> tuple[float, float]:
+        return -self.design.air_evaporator_W_K * refrigerant.evaporation_degC(bar), 0.0
+
+    def evaporation_degC(self, cooling_W: Floats, air_degC: Floats) -> Floats:
+        return -self._SPARE * cooling_W / self.design.air_evaporator_W_K
+
+    def vapour_kg(self, state: Floats, bar: float, open_s: Floats, times_s: Floats) -> Floats:
+        return self._open_kg_s * np.minimum(open_s[..., None], times_s)
+
+    def demand(
+        self,
+        state: Floats,
+        bar: float,
+        band_degC: tuple[float, Floats],
+        pulse_kg: Floats,
+        closed_s: Floats,
+    ) -> tuple[Floats, Flags]:
+        d, (lower, upper), air = self.design, band_degC, state[AIR]
+        links_W_K = self.leak_W_K + d.food_air_W_K
+        warming_W = self.holding_W(state, air) + d.exchange_W_K @ air
+        rise_K = -warming_W / links_W_K * np.expm1(-links_W_K / d.air_J_K * closed_s)
+        above = air + rise_K - upper
+        return above, (above > 0) & (air > lower)

@@ -1,0 +1,113 @@
+"""The middle layer: search the rack's schedules for the least energy, wear and excess."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from optimizers.boundary import refrigerant
+from optimizers.boundary.arrays import Floats
+from optimizers.controllers.mpc.average import AverageCase
+from optimizers.controllers.mpc.candidates import Schedules, Stages
+from optimizers.controllers.mpc.cycle import Cycle
+from optimizers.controllers.mpc.dwell import Bank
+from optimizers.controllers.mpc.envelope import Aims
+from optimizers.controllers.mpc.evaporators import Evaporators
+from optimizers.controllers.mpc.plan import Course
+from optimizers.controllers.mpc.tuning import MpcSettings
+from optimizers.estimation.case_models import AIR
+from optimizers.estimation.observer import Estimate
+
+Pressure = TypeVar("Pressure", float, Floats)
+
+# Charges for each case's air above its limit, and above the plan's course; and for a pressure
+# outside its range. They hold for a switch of up to _USUAL_KJ, and grow for a dearer one.
+_AIR_KW_K2, _COURSE_KW_K2, _PRESSURE_KW_BAR, _USUAL_KJ = 0.5, 0.15, 300.0, 65.0
+# Beyond this excess the charge on the air turns from square to fourth power.
+_STEEP_K = 0.3
+# The rack is planned to stay above the first pressure, and is stopped at the second.
+_LOWEST_BAR, _CUT_OUT_BAR = 0.5, 0.35
+# The air follows its wall this much later, which lets the reserve be overdrawn for so long.
+_LAG_S = 50.0
+# Pulses leave the mean air this far above its lower limit, or this far under its target.
+_ROOM_K, _RIPPLE_K = 0.8, 0.3
+# A prediction this far past a limit is reported as infeasible.
+_HOPELESS_K, _HOPELESS_BAR = 0.5, 0.05
+
+
+class Staging:
+    def __init__(self, evaporators: Evaporators, bank: Bank, settings: MpcSettings) -> None:
+        self._design, self._evaporators = evaporators.design, evaporators
+        self._schedules = Schedules(bank, settings.sample_s)
+        self._switch_kJ = 3600 * settings.switch_kWh
+        self._case = AverageCase(evaporators, self._schedules.step_s)
+
+    def choose(
+        self, time_s: float, estimate: Estimate, aims: Aims, course: Course | None
+    ) -> tuple[Stages, bool]:
+        """The best schedule, and whether even that passes a limit."""
+        design, evaporators, schedules = self._design, self._evaporators, self._schedules
+        state, working = estimate.cases.mean(axis=1), aims.working_bar
+        target = upper = float(aims.upper_degC.mean()) - aims.spread_K
+        kg_J = design.cases / evaporators.cooling_J_kg(working)
+        need_kg_s = kg_J * float(evaporators.holding_W(state, upper)) + estimate.unknown_kg_s
+        need = need_kg_s / design.compressor_kg_s(working)
+        if course:
+            planned = course.air_at(time_s + schedules.ends_s)
+            target, need = min(float(planned[-1]), upper), course.count
+        cycle = self._cycle(need, aims)
+        counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
+
+        kg_bar = design.manifold_kg_bar(working)
+        held_bar, coldest = working, target - _RIPPLE_K
+        if evaporators.stores_cold:
+            # Whole pulses leave the pressure up to a charge short of where it may be.
+            held_bar -= min(design.refrigerant_kg / kg_bar, working / 4)
+            coldest = min(aims.lower_degC + _ROOM_K, target)
+        temperatures, bars = self._case.follow(estimate, counts, held_bar, coldest)
+        air = temperatures[:, AIR]
+
+        # Vapour that has to be moved anyway is left out: what counts is the work beyond the least
+        # for each kilogram, and the heat that colder cases let in.
+        least_kJ_kg = _work_kJ_kg(working)
+        drawn_kg_s = counts * evaporators.swept_m3_s * refrigerant.density_kg_m3(bars)
+        cost_kW = drawn_kg_s * (_work_kJ_kg(bars) - least_kJ_kg)
+        cost_kW -= least_kJ_kg * kg_J * evaporators.leak_W_K * air
+        dearer = max(self._switch_kJ / _USUAL_KJ, 1.0)
+        over_K = np.maximum(air - upper, 0.0)
+        outside_bar = np.maximum(np.maximum(bars - working, _LOWEST_BAR - bars), 0.0)
+        air_kW_K2 = math.sqrt(dearer) * design.cases * _AIR_KW_K2
+        cost_kW += air_kW_K2 * over_K**2 * (1 + (over_K / _STEEP_K) ** 2)
+        cost_kW += dearer * _PRESSURE_KW_BAR * outside_bar
+        if course:
+            cost_kW += design.cases * _COURSE_KW_K2 * np.maximum(air - planned[:, None], 0.0) ** 2
+
+        in_cases_kg = kg_J * self._case.reserve_J(state, temperatures[-1], target)
+        in_cases_kg += evaporators.stores_cold * _LAG_S * cycle.duty * cycle.compressor_kg_s
+        share = min(least_kJ_kg * evaporators.leak_per_s / cycle.holding_kW_kg, 1.0)
+        reserve_kg = (held_bar - bars[-1]) * kg_bar + share * in_cases_kg
+        cost_kJ = schedules.step_s * cost_kW.sum(axis=0) + self._switch_kJ * switches
+        best = int((cost_kJ + cycle.cost_to_go_kJ(reserve_kg, counts[-1])).argmin())
+
+        if min(estimate.suction_bar, bars[schedules.stride - 1, best]) < _CUT_OUT_BAR:
+            return Stages(schedules.step_s, np.zeros(len(counts))), True
+        infeasible = (
+            over_K[:, best].max() > _HOPELESS_K
+            or bars[:, best].max() > aims.limit_bar + _HOPELESS_BAR
+        )
+        return Stages(schedules.step_s, counts[:, best]), bool(infeasible)
+
+    def _cycle(self, need: float, aims: Aims) -> Cycle:
+        """The cycle for a load of `need` compressors, with the reserve priced as pressure."""
+        design, bar = self._design, aims.working_bar
+        low = min(max(math.floor(need), 0), max(aims.most - 1, 0))
+        # A load near a whole count would otherwise have a cycle without end.
+        duty = min(max(need - low, 0.05), 0.95)
+        one_kg_s = design.compressor_kg_s(bar)
+        dearer_kJ_kg_bar = (_work_kJ_kg(bar - 0.1) - _work_kJ_kg(bar)) / 0.1
+        holding_kW_kg = (low + duty) * one_kg_s * dearer_kJ_kg_bar / design.manifold_kg_bar(bar)
+        return Cycle(low, duty, one_kg_s, holding_kW_kg, self._switch_kJ)
+
+
+def _work_kJ_kg(bar: Pressure) -> Pressure:
+    return refrigerant.work_J_m3(bar) / (1000 * refrigerant.density_kg_m3(bar))

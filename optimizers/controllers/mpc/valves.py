@@ -1,0 +1,89 @@
+"""The fast layer: hand the vapour that the rack can take to the cases that need it most."""
+
+import math
+
+import numpy as np
+
+from optimizers.boundary.arrays import Floats
+from optimizers.controllers.mpc.candidates import Stages
+from optimizers.controllers.mpc.dwell import Bank
+from optimizers.controllers.mpc.envelope import Aims
+from optimizers.controllers.mpc.evaporators import Evaporators
+from optimizers.estimation.observer import Estimate
+
+# The pressure is checked at this many instants, until so long after the shortest pulse ends.
+_INSTANTS, _DRYING_S = 6, 10.0
+# One sample starts no more vapour than this many times the rack's draw, plus this share of the
+# manifold's room. Otherwise the valves of a large store fall into step.
+_STARTS_BY_DRAW, _STARTS_BY_ROOM = 1.1, 0.25
+
+
+class Valves:
+    """One sample's choice of valves. Each closes as soon as it may, or gets one more pulse."""
+
+    def __init__(
+        self,
+        evaporators: Evaporators,
+        bank: Bank,
+        sample_s: float,
+        time_s: float,
+        estimate: Estimate,
+    ) -> None:
+        self._evaporators, self._bank, self._sample_s = evaporators, bank, sample_s
+        self._time_s, self._estimate = time_s, estimate
+        design, bar = evaporators.design, estimate.suction_bar
+        self._kg_bar, self._one_kg_s = design.manifold_kg_bar(bar), design.compressor_kg_s(bar)
+        pulse_s = max(math.ceil(bank.min_on_s / sample_s), 1) * sample_s
+        checked_s = np.arange(1, _INSTANTS + 1) * (pulse_s + _DRYING_S) / _INSTANTS
+        # The next sample comes first, and last a time by which every evaporator is dry.
+        times_s = np.array([sample_s, *checked_s, pulse_s + 10 * _DRYING_S])
+        locked_s = self._whole_samples(bank.locked_s(time_s))
+        open_s = np.array([locked_s * bank.on, np.where(bank.on, sample_s, pulse_s)])
+        without, pulsed = evaporators.vapour_kg(estimate.cases, bar, open_s, times_s)
+        added_kg = pulsed - without
+        self._free, self._times_s = locked_s == 0, times_s[:-1]
+        self._added_kg, self._pulse_kg = added_kg[:, :-1], added_kg[:, -1]
+        self._coming_kg = without.sum(axis=0)[:-1] + estimate.unknown_kg_s * self._times_s
+
+    def overflows(self, stages: Stages, ceiling_bar: float) -> bool:
+        """Whether the vapour that is already under way is too much for this schedule."""
+        gathered_kg = self._coming_kg - self._one_kg_s * stages.running_s(self._times_s)
+        return bool(gathered_kg.max() > self._room_kg(ceiling_bar))
+
+    def switch(self, aims: Aims, target_degC: Floats, stages: Stages, count: int) -> float:
+        """Switch the bank, and return the pressure that this should give at the next sample.
+
+        `count` runs until then, which is more than `stages` asks for while a stop waits.
+        """
+        bank, estimate, sample_s = self._bank, self._estimate, self._sample_s
+        closed_s = np.where(bank.on, self._whole_samples(bank.rest_s(self._time_s)), sample_s)
+        band = aims.lower_degC, target_degC
+        above_K, usable = self._evaporators.demand(
+            estimate.cases, estimate.suction_bar, band, self._pulse_kg, closed_s
+        )
+        # A stop that is planned is allowed for; a start is not relied on.
+        sure = stages._replace(counts=np.minimum.accumulate(stages.counts))
+        gathered_kg = self._coming_kg - self._one_kg_s * sure.running_s(self._times_s)
+        on = bank.on & ~self._free
+        asking = np.flatnonzero(self._free & usable)
+        starts_kg = _STARTS_BY_DRAW * count * self._one_kg_s * sample_s
+        starts_kg += _STARTS_BY_ROOM * max(self._room_kg(aims.limit_bar), 0.0)
+        for case in asking[np.argsort(-above_K[asking], kind="stable")]:
+            if starts_kg < 0 and not bank.on[case]:
+                continue
+            after_kg = gathered_kg + self._added_kg[case]
+            ceiling_bar = aims.limit_bar if above_K[case] > 0 else aims.working_bar
+            if after_kg.max() > self._room_kg(ceiling_bar):
+                break  # A smaller pulse might still fit, but would take this case's turn.
+            on[case], gathered_kg = True, after_kg
+            if not bank.on[case]:
+                starts_kg -= self._pulse_kg[case]
+        bank.switch(on, self._time_s)
+        late_kg = (count - stages.counts[0]) * self._one_kg_s * sample_s
+        return estimate.suction_bar + float(gathered_kg[0] - late_kg) / self._kg_bar
+
+    def _room_kg(self, ceiling_bar: float) -> float:
+        return (ceiling_bar - self._estimate.suction_bar) * self._kg_bar
+
+    def _whole_samples(self, seconds: Floats) -> Floats:
+        return np.maximum(np.ceil(seconds / self._sample_s - 1e-9), 0.0) * self._sample_s

@@ -1,0 +1,1 @@
+"""The controllers' own models of the cases, and the observer."""

@@ -1,0 +1,236 @@
+"""The controllers' own models of the display cases: the paper's, and one with the wall's lag."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from optimizers.boundary import refrigerant
+from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.design import Design
+from optimizers.selection.predictor import Predictor
+from optimizers.selection.problem import Problem
+
+# Rows of a state: °C, °C, °C, unknown heat into the air in W, and liquid refrigerant in kg.
+FOOD, AIR, WALL, LOAD, LIQUID = range(5)
+ROWS = 5
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The coming sample, as the valve selection and the rack need to see it."""
+
+    problem: Problem
+    closed_kg: Floats
+    """Vapour that each case sends to the manifold during the sample if its valve is closed."""
+    open_kg: Floats
+    """The same if it is open."""
+
+
+class CaseModel(ABC):
+    """Food and air, which both models treat alike. A subclass adds its evaporator."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        # A dense product is several times faster for a small store.
+        self._exchange = (
+            design.exchange_W_K.toarray() if design.cases < 100 else design.exchange_W_K
+        )
+
+    @abstractmethod
+    def one_case(self) -> Floats:
+        """A for food, air, wall and load of an average case on its own, for the observer's gain."""
+
+    @abstractmethod
+    def predictor(self, sample_s: float, periods: int) -> Predictor: ...
+
+    @abstractmethod
+    def outlook(
+        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+    ) -> Outlook: ...
+
+    @abstractmethod
+    def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
+        """The state's derivative, and each case's flow into the manifold."""
+
+    def advance(
+        self, state: Floats, valves: Flags, start_bar: float, end_bar: float, seconds: float
+    ) -> tuple[Floats, Floats]:
+        """The state after `seconds` (midpoint rule), and the vapour that each case gave off."""
+        steps = math.ceil(seconds * self._fastest_per_s(min(start_bar, end_bar)))
+        h, rise = seconds / steps, (end_bar - start_bar) / steps
+        vapour_kg = np.zeros(self.design.cases)
+        for step in range(steps):
+            slope, _ = self._rates(state, valves, start_bar + step * rise)
+            slope, flow = self._rates(
+                state + h / 2 * slope, valves, start_bar + (step + 0.5) * rise
+            )
+            state = state + h * slope
+            vapour_kg += h * flow
+        return state, vapour_kg
+
+    def _fastest_per_s(self, bar: float) -> float:
+        """A rate that no mode of the model much exceeds, which sets the step of `advance`."""
+        d = self.design
+        links = d.food_air_W_K + d.ambient_W_K + max(d.air_evaporator_W_K, d.air_wall_W_K)
+        air = (links - 2 * self._exchange.diagonal().min()) / d.air_J_K
+        return float(2 * max(air, d.food_air_W_K / d.food_J_K.min()))
+
+    def _food_and_air(self, state: Floats, removed_W: Floats) -> Floats:
+        d, air = self.design, state[AIR]
+        from_food = d.food_air_W_K * (state[FOOD] - air)
+        gained = d.ambient_W_K * (d.ambient_degC - air) + self._exchange @ air + state[LOAD]
+        slope = np.zeros_like(state)
+        slope[FOOD] = -from_food / d.food_J_K
+        slope[AIR] = (from_food + gained - removed_W) / d.air_J_K
+        return slope
+
+    def _one_case(self, evaporator_W_K: float) -> Floats:
+        d = self.design
+        a = np.zeros((LOAD + 1, LOAD + 1))
+        a[FOOD, [FOOD, AIR]] = np.array([-1, 1]) * d.food_air_W_K / d.food_J_K.mean()
+        outward = d.food_air_W_K + d.ambient_W_K + evaporator_W_K
+        a[AIR, [FOOD, AIR, LOAD]] = np.array([d.food_air_W_K, -outward, 1]) / d.air_J_K
+        return a
+
+    def _linear_model(self, per_case: Floats, inputs: Floats) -> tuple[object, object, Floats]:
+        """A, B and C for the store from one case's A and B, with the states stacked by kind."""
+        d = self.design
+        each = sparse.eye_array(d.cases)
+
+        def only(row: int, column: int) -> Floats:
+            place = np.zeros_like(per_case)
+            place[row, column] = 1
+            return place
+
+        shared = per_case.copy()
+        shared[FOOD] = 0
+        food = sparse.diags_array(d.food_air_W_K / d.food_J_K)
+        a = (
+            sparse.kron(shared, each, format="csr")
+            + sparse.kron(only(FOOD, AIR) - only(FOOD, FOOD), food, format="csr")
+            + sparse.kron(only(AIR, AIR), d.exchange_W_K / d.air_J_K, format="csr")
+        )
+        c = np.zeros((len(per_case), d.cases))
+        c[AIR] = d.ambient_W_K * d.ambient_degC / d.air_J_K
+        return a, sparse.kron(inputs[:, None], each, format="csr"), c.ravel()
+
+    def _air_rows(self) -> range:
+        return range(AIR * self.design.cases, (AIR + 1) * self.design.cases)
+
+    def _forcing(self, state: Floats, kinds: int) -> Floats:
+        forcing = np.zeros((kinds, self.design.cases))
+        forcing[AIR] = state[LOAD] / self.design.air_J_K
+        return forcing.ravel()
+
+
+class PaperCases(CaseModel):
+    """Equations (2.1) and (2.2), with a flow of m_max / Δt from each open valve."""
+
+    def one_case(self) -> Floats:
+        a = self._one_case(self.design.air_evaporator_W_K)
+        a[WALL, WALL] = -1.0  # This model has no wall; the row only has to be stable.
+        return a
+
+    def predictor(self, sample_s: float, periods: int) -> Predictor:
+        # B is for an evaporation temperature of −1 °C, and `outlook` scales it to the real one.
+        inputs = np.array([0, -self.design.air_evaporator_W_K / self.design.air_J_K])
+        model = self._linear_model(self.one_case()[:WALL, :WALL], inputs)
+        return Predictor(*model, self._air_rows(), sample_s, periods=periods)
+
+    def outlook(
+        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+    ) -> Outlook:
+        d = self.design
+        problem = predictor.problem(
+            state[:WALL].ravel(),
+            upper_degC,
+            gains=max(-refrigerant.evaporation_degC(bar), 0.0),
+            forcing=self._forcing(state, WALL),
+        )
+        open_kg = np.full(d.cases, d.refrigerant_kg / d.flow_s * sample_s)
+        return Outlook(problem, np.zeros(d.cases), open_kg)
+
+    def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
+        d = self.design
+        removed = d.air_evaporator_W_K * (state[AIR] - refrigerant.evaporation_degC(bar) * valves)
+        flow_kg_s = np.where(valves, d.refrigerant_kg / d.flow_s, 0.0)
+        return self._food_and_air(state, removed), flow_kg_s
+
+
+class WallCases(CaseModel):
+    """Air cooled by a wall, which is cooled by boiling refrigerant (Larsen et al., 2007).
+
+    Boiling is not linear. The linear predictor stands in for it with a lagged heat flow out of the
+    wall, whose size is set at each sample so that it takes the heat that the full model would.
+    """
+
+    # The lag of that flow, and how far past the plan J is summed so that its effect shows.
+    _BOIL_LAG_S, _COAST_S = 10.0, 30.0
+
+    def one_case(self) -> Floats:
+        d = self.design
+        # In a typical duty cycle the evaporator holds about a tenth of its full charge.
+        return self.walled(0.1 * d.wall_refrigerant_W_K)
+
+    def predictor(self, sample_s: float, periods: int) -> Predictor:
+        # The fourth state is the wall's rate of cooling in K/s. A unit gain takes 1 K off the wall.
+        a = self.walled(0.0)
+        a[:, 3] = [0, 0, 1, -1 / self._BOIL_LAG_S]
+        inputs = np.array([0, 0, 0, -1 / (self._BOIL_LAG_S * sample_s)])
+        return Predictor(
+            *self._linear_model(a, inputs),
+            self._air_rows(),
+            sample_s,
+            periods=periods,
+            coast=round(self._COAST_S / sample_s),
+            points=min(math.ceil(sample_s / 10), 6),
+        )
+
+    def outlook(
+        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+    ) -> Outlook:
+        d = self.design
+        kelvin_per_kg = refrigerant.latent_J_kg(bar) / d.wall_J_K
+        _, closed_kg = self.advance(state, np.zeros(d.cases, dtype=bool), bar, bar, sample_s)
+        opened, open_kg = self.advance(state, np.ones(d.cases, dtype=bool), bar, bar, sample_s)
+        # Whatever liquid is in an evaporator boils off sooner or later, valve open or not.
+        injected_kg = np.maximum(open_kg + opened[LIQUID] - state[LIQUID], 0.0)
+        cooling = -kelvin_per_kg * state[LIQUID] / self._BOIL_LAG_S
+        problem = predictor.problem(
+            np.concatenate([*state[: WALL + 1], cooling]),
+            upper_degC,
+            gains=kelvin_per_kg * injected_kg,
+            forcing=self._forcing(state, 4),
+        )
+        return Outlook(problem, closed_kg, open_kg)
+
+    def walled(self, boiling_W_K: float) -> Floats:
+        """`one_case` with a given conductance from the wall to the refrigerant."""
+        d = self.design
+        a = self._one_case(d.air_wall_W_K)
+        a[AIR, WALL] = d.air_wall_W_K / d.air_J_K
+        a[WALL, [AIR, WALL]] = (
+            np.array([d.air_wall_W_K, -d.air_wall_W_K - boiling_W_K]) / d.wall_J_K
+        )
+        return a
+
+    def _fastest_per_s(self, bar: float) -> float:
+        d = self.design
+        widest_K = max(5.0 - refrigerant.evaporation_degC(bar), 5.0)
+        drying = d.wall_refrigerant_W_K * widest_K / d.refrigerant_kg / refrigerant.latent_J_kg(bar)
+        wall = (d.wall_refrigerant_W_K + d.air_wall_W_K) / d.wall_J_K
+        return max(super()._fastest_per_s(bar), 0.7 * drying, 2 * wall, 2 / d.fill_s)
+
+    def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
+        d = self.design
+        to_wall = d.air_wall_W_K * (state[AIR] - state[WALL])
+        wetted = state[LIQUID] * (d.wall_refrigerant_W_K / d.refrigerant_kg)
+        boiling = wetted * np.maximum(state[WALL] - refrigerant.evaporation_degC(bar), 0.0)
+        flow = boiling / refrigerant.latent_J_kg(bar)
+        slope = self._food_and_air(state, to_wall)
+        slope[WALL] = (to_wall - boiling) / d.wall_J_K
+        slope[LIQUID] = np.where(valves, (d.refrigerant_kg - state[LIQUID]) / d.fill_s, -flow)
+        return slope, flow

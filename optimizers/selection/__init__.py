@@ -1,0 +1,1 @@
+"""The paper's algorithms for choosing valves, on any linear thermal model."""

@@ -1,0 +1,1 @@
+"""One power cap, shared between the stores of a fleet."""

@@ -1,0 +1,92 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from optimizers import Limits, Measurement
+from optimizers.boundary.design import Design
+from optimizers.estimation.observer import as_measured
+from optimizers.sharing.benefit import Bidder
+from optimizers.sharing.coordinator import Bid, Coordinator
+
+KW = 7.0
+BIDDER = Bidder(Design(10, 10, 10.0), Limits())
+
+
+def bid(benefits, running=0, is_short=True, cases=10):
+    return Bid(cases, running, is_short, KW, KW, tuple(benefits))
+
+
+def compressors(caps_kW):
+    return (caps_kW // KW).astype(int)
+
+
+_RACKS = st.lists(st.floats(0, 100), min_size=1, max_size=3).map(lambda b: sorted(b, reverse=True))
+_BIDS = _RACKS.flatmap(lambda b: st.builds(bid, st.just(b), st.integers(0, len(b)), st.booleans()))
+
+
+@given(st.lists(_BIDS, min_size=1, max_size=6), st.integers(0, 150))
+@pytest.mark.parametrize("rule", ["benefit", "turns"])
+def test_the_cap_is_used_to_the_last_whole_compressor(rule, bids, cap_kW):
+    counts, racks = (
+        compressors(Coordinator(rule, cap_kW, 20).share(bids)),
+        [len(b[-1]) for b in bids],
+    )
+    assert counts.sum() == min(cap_kW // KW, sum(racks))
+    assert (counts <= racks).all()
+
+
+@given(st.lists(_RACKS, min_size=1, max_size=4), st.integers(0, 12))
+def test_no_other_split_has_more_benefit(racks, allowed):
+    def total(counts):
+        return sum(sum(rack[:count]) for rack, count in zip(racks, counts, strict=True))
+
+    bids = [bid(rack, running=len(rack)) for rack in racks]
+    chosen = compressors(Coordinator("benefit", allowed * KW, 20).share(bids))
+    splits = product(*(range(len(rack) + 1) for rack in racks))
+    assert total(chosen) == pytest.approx(max(total(s) for s in splits if sum(s) <= allowed))
+
+
+def test_a_compressor_changes_hands_only_for_a_clear_gain():
+    def winner(rival):
+        bids = [bid([10], running=1), bid([rival])]
+        return compressors(Coordinator("benefit", KW, 20).share(bids)).tolist()
+
+    assert winner(10.5) == [1, 0]
+    assert winner(20) == [0, 1]
+
+
+def test_turns_give_each_case_the_same_power_in_the_long_run():
+    cases, running, used_kW = np.array([10, 10, 20]), [0, 0, 0], []
+    coordinator = Coordinator("turns", 5.01 * KW, 20)
+    for _ in range(400):
+        bids = [bid([0] * 5, on, cases=size) for on, size in zip(running, cases, strict=True)]
+        running = compressors(coordinator.share(bids))
+        used_kW.append(KW * running)
+        coordinator.settle(used_kW[-1])
+    equal_kW = Coordinator("equal", 5 * KW, 20).share(bids)
+    assert equal_kW == pytest.approx(5 * KW * cases / 40)
+    assert np.mean(used_kW, axis=0) == pytest.approx(equal_kW, rel=0.02)
+
+
+def test_power_that_is_given_and_not_used_goes_to_others():
+    coordinator, bids = Coordinator("benefit", 50 * KW, 20), [bid([1], running=1)] * 100
+    for _ in range(20):
+        used_kW = 0.9 * KW * compressors(coordinator.share(bids))
+        coordinator.settle(used_kW)
+    assert 49 * KW <= used_kW.sum() <= 50 * KW
+
+
+@given(st.floats(0, 15), st.floats(0.1, 5))
+def test_each_further_compressor_is_worth_less_and_more_to_a_warmer_store(air_degC, warmer_K):
+    def benefits(degC):
+        estimate = as_measured(Measurement(0.0, np.full(10, degC), None, 1.6))
+        return np.array(BIDDER.bid(estimate, 0.0, 1).benefits_K2s)
+
+    cool, warm = benefits(air_degC), benefits(air_degC + warmer_K)
+    assert (cool >= 0).all()
+    assert (np.diff(cool) <= 1e-9).all()
+    assert (warm >= cool - 1e-9).all()
+    assert warm[0] > 0 or air_degC + warmer_K < 5

@@ -15,7 +15,7 @@ from benchmarks.scoring import on_builtin
 from benchmarks.table import Row, show
 from cosim.loop.playback import Recording, read_actions
 from cosim.plant.prepare import build_fmu
-from cosim.running.progress import Progress
+from cosim.running.launch import Launcher
 from cosim.running.session import Session
 
 DAY_S = 86400
@@ -65,7 +65,7 @@ def against_fmpy(scratch: Path, hours: int) -> list[Row]:
     stepping_s = []
 
     def master() -> None:
-        session = Session(scenario, recording, None, scratch / "replay", True, Progress())
+        session = Session(Launcher().launch(scenario, recording), scratch / "replay", True)
         began = time.perf_counter()
         session.advance()
         stepping_s.append(time.perf_counter() - began)

@@ -1,5 +1,5 @@
 import sys
 
-from cosim.cli import main
+from cosim.cli import command
 
-sys.exit(main())
+sys.exit(command())

@@ -1,20 +1,27 @@
 """`run`, `compare` and `replay`: what the commands of those names do."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from cosim.errors import InputError, RunError
 from cosim.files import folder as files
 from cosim.loop.catalogue import ControllerLike, label, locate
-from cosim.loop.job import Tariff
 from cosim.loop.playback import read_actions
-from cosim.outputs.results import Comparison, Result, load_run, write_report
-from cosim.running.launch import read_tariff
+from cosim.outputs.results import (
+    Comparison,
+    Result,
+    load_plotting_meanwhile,
+    load_run,
+    write_report,
+)
+from cosim.running.isolation import process
+from cosim.running.launch import Launch, Launcher
 from cosim.running.progress import Progress
 from cosim.running.session import Session
+from cosim.running.threads import side_by_side
 from cosim.scenario.load import ScenarioLike, load_scenario
-from cosim.scenario.schema import Scenario
 
 Overrides = Mapping[str, object] | None
 
@@ -39,7 +46,8 @@ def run(
     name = label(locate(chosen))
     folder = files.choose(out, f"{loaded.name}-{name}")
     files.check(folder, files.RUN_FILES, force)
-    return _run(loaded, chosen, read_tariff(loaded, shown), folder, force, shown)
+    process.warm_up()
+    return _run(Launcher(shown).launch(loaded, chosen), folder, force, shown)
 
 
 def compare(
@@ -50,10 +58,12 @@ def compare(
     out: files.PathArgument | None = None,
     force: bool = False,
     progress: bool = False,
+    workers: int | None = None,
 ) -> Comparison:
     """Run each controller on the same plant, start and limits, and write one report over all.
 
-    A run that fails does not stop the others; RunError is raised once the report is written.
+    Up to `workers` run side by side: by default, one for each core. A run that fails does not stop
+    the others; RunError is raised once the report is written.
     """
     loaded, shown = load_scenario(scenario, overrides), Progress(progress)
     listed = [controllers] if isinstance(controllers, str) else list(controllers or ())
@@ -62,17 +72,22 @@ def compare(
     files.check(folder, files.COMPARISON_FILES, force)
     for name in named:
         files.check(folder / name, files.RUN_FILES, force)
-    tariff = read_tariff(loaded, shown)
+    process.warm_up()
+    launcher = Launcher(shown)
+    runs = {
+        name: partial(_run, launcher.launch(loaded, controller), folder / name, force, shown)
+        for name, controller in named.items()
+    }
 
     results, failures = {}, []
-    for name, controller in named.items():
-        try:
-            results[name] = _run(loaded, controller, tariff, folder / name, force, shown)
-        except RunError as error:
-            failures.append(f"{name}: {error}")
-            with suppress(InputError):  # It failed before it had a folder.
-                if not (partial := load_run(folder / name)).kpis["complete"]:
-                    results[name] = partial
+    for name, outcome in side_by_side(runs, workers).items():
+        if isinstance(outcome, Result):
+            results[name] = outcome
+            continue
+        failures.append(f"{name}: {outcome}")
+        with suppress(InputError):  # It failed before it had a folder.
+            if not (stopped := load_run(folder / name)).kpis["complete"]:
+                results[name] = stopped
     comparison = Comparison(folder, results)
     if results:
         files.claim(folder, files.COMPARISON_FILES, force, {"controllers": list(results)})
@@ -117,23 +132,20 @@ def _named(controllers: Iterable[ControllerLike]) -> dict[str, ControllerLike]:
 
 
 def _run(
-    scenario: Scenario,
-    controller: ControllerLike,
-    tariff: Tariff | None,
+    launch: Launch,
     folder: Path,
     force: bool,
     progress: Progress,
+    watch: Callable[[], None] = lambda: None,
 ) -> Result:
-    session = Session(scenario, controller, tariff, folder, force, progress)
+    session = Session(launch, folder, force, progress)
+    load_plotting_meanwhile()
     try:
-        with progress.bar(label(session.job.scenario.controller.name), scenario.duration_s) as tell:
-            session.advance(tell_time=tell)
+        session.complete(label(launch.scenario.controller.name), watch)
     except RunError:
         with suppress(OSError, InputError):  # A full disk leaves no room for a report.
             write_report(load_run(folder))
         raise
-    finally:
-        session.close()
     result = load_run(folder)
     write_report(result)
     return result

@@ -8,10 +8,9 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.loop.actions import ControllerError, check
-from cosim.running.isolation.child import Outside
-from cosim.running.launch import read_tariff
-from cosim.running.progress import Progress
+from cosim.running.launch import Launcher
 from cosim.running.session import Session
+from cosim.running.single import Outside
 from cosim.scenario.load import ScenarioLike, load_scenario
 from optimizers import Action, Measurement
 from optimizers.boundary.arrays import Floats
@@ -46,18 +45,19 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         penalty: float = 0.01,
     ) -> None:
         self._scenario = loaded = load_scenario(scenario, overrides)
-        self._tariff, self._penalty = read_tariff(loaded, Progress()), penalty
+        self._launcher, self._penalty = Launcher(), penalty
         self._session: Session | None = None
         self._lost = 0.0
         cases = loaded.store.cases
         # An FMU need not have food temperatures, and only a started one tells.
-        has_food = self._start(loaded.seed).food_degC is not None
+        first = self._start(loaded.seed)
+        has_food, is_priced = first.food_degC is not None, first.price_per_kWh is not None
         self.close()
         bounds: dict[str, tuple[float, float, int]]
         bounds = {"time_s": (0, loaded.duration_s, 1), "air_degC": (-200, 250, cases)}
         bounds |= {"food_degC": (-200, 250, cases)} if has_food else {}
         bounds |= {"suction_bar": (-2, 202, 1), "power_kW": (-1e7, 1e7, 1)}
-        bounds |= {"price_per_kWh": (-1e6, 1e6, 1)} if self._tariff else {}
+        bounds |= {"price_per_kWh": (-1e6, 1e6, 1)} if is_priced else {}
         capped = min(loaded.limits.power_cap_kW.values) < math.inf
         bounds |= {"power_cap_kW": (0, 1e7, 1)} if capped else {}
         self._boxes = {
@@ -92,7 +92,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         if ended := measured.time_s >= self._scenario.duration_s:
             session.advance()
         scores = session.recorder.scores
-        lost = scores.total("cost" if self._tariff else "energy")
+        lost = scores.total("cost" if session.job.tariff else "energy")
         lost += self._penalty * scores.total("violation")
         reward, self._lost = self._lost - lost, lost
         return (
@@ -110,7 +110,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
 
     def _start(self, seed: int) -> Measurement:
         scenario = self._scenario.model_copy(update={"seed": seed})
-        self._session = Session(scenario, Outside, self._tariff, None, False, Progress())
+        self._session = Session(self._launcher.launch(scenario, Outside))
         measured = self._session.advance()
         assert measured is not None
         return measured

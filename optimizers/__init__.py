@@ -4,15 +4,20 @@
 what a controller of your own receives and returns.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from optimizers.boundary.design import Design
 from optimizers.boundary.interface import Action, Controller, Diagnostics, Measurement, Setup
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Limits
-from optimizers.selection.exact_selection import exact
-from optimizers.selection.greedy_selection import greedy
-from optimizers.selection.linear_selection import linear
-from optimizers.selection.predictor import Predictor
-from optimizers.selection.problem import Problem, Selection
+
+if TYPE_CHECKING:
+    from optimizers.selection.exact_selection import exact
+    from optimizers.selection.greedy_selection import greedy
+    from optimizers.selection.linear_selection import linear
+    from optimizers.selection.predictor import Predictor
+    from optimizers.selection.problem import Problem, Selection
 
 __all__ = [
     "Action",
@@ -30,3 +35,23 @@ __all__ = [
     "greedy",
     "linear",
 ]
+
+# Loaded on first use, so that a run which selects no valves does not wait for SciPy.
+_HOMES = {
+    "Predictor": "selection.predictor",
+    "Problem": "selection.problem",
+    "Selection": "selection.problem",
+    "exact": "selection.exact_selection",
+    "greedy": "selection.greedy_selection",
+    "linear": "selection.linear_selection",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'optimizers' has no attribute {name!r}")
+        return getattr(import_module(f"optimizers.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return __all__

@@ -1,7 +1,10 @@
 """The `coldloop` command. Each command loads what it needs when it runs, so help is quick."""
 
+import gc
+import os
 import signal
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -9,13 +12,16 @@ import typer
 from cosim.cli import batch_commands, file_commands, ports_command, run_commands, verify_command
 from cosim.errors import InputError, RunError
 
+_STEPPING = ("run", "compare", "replay", "verify", "sweep", "fleet")
+_HELP = {"-h", "--help"}
+
 app = typer.Typer(
     help="A test bench and controller suite for supermarket refrigeration.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": sorted(_HELP, key=len)},
 )
 for _command in (
     run_commands.run,
@@ -42,14 +48,29 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Only here to carry --version."""
+    """Runs before every command."""
+    if context.obj and context.invoked_subcommand in _STEPPING and not _HELP & set(sys.argv):
+        # This process is new and holds nothing of a user's, so its workers may be copies of it.
+        from cosim.running.isolation import child, process
+
+        os.environ.update(child.environment())
+        import_module(child.PRELOADED)
+        process.warm_up(as_copy=True)
 
 
-def main(arguments: list[str] | None = None) -> int:
+def command() -> int:
+    """`main`, as the whole of a process."""
+    status = main(is_command=True)
+    gc.freeze()  # The last collection would take a tenth of a second, and free nothing of use.
+    return status
+
+
+def main(arguments: list[str] | None = None, *, is_command: bool = False) -> int:
     """Exit status: 0 done, 1 the run or the verification failed, 2 bad input."""
     # Termination then unwinds like Ctrl-C, and every scratch folder is removed on the way.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -57,7 +78,7 @@ def main(arguments: list[str] | None = None) -> int:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
     try:
-        app(arguments, prog_name="coldloop")
+        app(arguments, prog_name="coldloop", obj=is_command)
     except SystemExit as end:
         # Typer turns Ctrl-C into status 130, and keeps the interrupt as the context.
         if end.code != 128 + signal.SIGINT:

@@ -13,23 +13,18 @@ from cosim.cli.options import (
     Overrides,
     ScenarioArgument,
     Shortcut,
+    Workers,
     with_overrides,
 )
 from cosim.errors import RunError
 from cosim.files.folder import REPORT
 from cosim.running.progress import Progress
 
-_MOST_WORKERS, _MOST_STORES = 1024, 10_000
+_MOST_STORES = 10_000
 _CONTROLLER = Shortcut(
     "controller", "controller.name", "NAME", "Of every store. It must obey power_cap_kW."
 )
 
-Workers = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N", min=1, max=_MOST_WORKERS, help="Local processes. Default: one for each core."
-    ),
-]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster: tcp://HOST:8786.")
 ]

@@ -20,6 +20,10 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="Where results go. Default: a new folder under runs/."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier results in --out.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=1024, help="Local processes. Default: one for each core."),
+]
 Overrides = Mapping[str, object]
 
 

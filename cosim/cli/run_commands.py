@@ -7,7 +7,16 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli.options import PLANT, PRICES, Force, Out, Overrides, ScenarioArgument, with_overrides
+from cosim.cli.options import (
+    PLANT,
+    PRICES,
+    Force,
+    Out,
+    Overrides,
+    ScenarioArgument,
+    Workers,
+    with_overrides,
+)
 from cosim.files.folder import REPORT
 
 _CHOICES = "pi, pi-tuned, linear, greedy, exact, mpc, package.module:Class or file.py:Class."
@@ -33,15 +42,17 @@ def compare(
         list[str] | None,
         typer.Option(metavar="NAME", help=f"{_CHOICES} Repeatable; the first is the baseline."),
     ] = None,
+    workers: Workers = None,
     out: Out = None,
     force: Force = False,
 ) -> None:
     """Run several controllers on the same plant, and compare them."""
     _show(
         cosim.compare(
-            scenario, controller, overrides=overrides, out=out, force=force, progress=True
+            scenario, controller, overrides=overrides, out=out, force=force, progress=True,
+            workers=workers,
         )
-    )
+    )  # fmt: skip
 
 
 @with_overrides(*PLANT, *PRICES)

@@ -4,9 +4,10 @@ import importlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from cosim.errors import InputError
 from cosim.files.complaints import suggest
@@ -14,28 +15,26 @@ from cosim.loop.actions import ControllerError
 from cosim.loop.playback import Recording
 from cosim.scenario.schema import Control, Scenario
 from optimizers import Controller, Setup
-from optimizers.controllers.bilevel import Bilevel
-from optimizers.controllers.pi import Pi
 
 ControllerLike = str | Controller | Callable[..., Controller]
 
 REPLAY = "replay"
 
 
-def _mpc(setup: Setup, keys: Control) -> Controller:
-    from optimizers.controllers.mpc.hierarchy import Mpc  # Other runs need not load its solver.
-
-    return Mpc(setup, keys.mpc, keys)
-
-
-_OURS: dict[str, Callable[[Setup, Control], Controller]] = {
-    "pi": lambda setup, keys: Pi(setup, keys.pi),
-    "pi-tuned": lambda setup, keys: Pi(setup, keys.pi_tuned),
-    "linear": lambda setup, keys: Bilevel(setup, keys, "linear"),
-    "greedy": lambda setup, keys: Bilevel(setup, keys, "greedy"),
-    "exact": lambda setup, keys: Bilevel(setup, keys, "exact"),
-    "mpc": _mpc,
+# Each is imported when it is asked for, since some load solvers: where it is, and how it is made.
+_OURS: dict[str, tuple[str, Callable[[Any, Setup, Control], object]]] = {
+    "pi": ("pi", lambda m, setup, keys: m.Pi(setup, keys.pi)),
+    "pi-tuned": ("pi", lambda m, setup, keys: m.Pi(setup, keys.pi_tuned)),
+    "linear": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "linear")),
+    "greedy": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "greedy")),
+    "exact": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "exact")),
+    "mpc": ("mpc.hierarchy", lambda m, setup, keys: m.Mpc(setup, keys.mpc, keys)),
 }
+
+
+def modules(names: Iterable[str]) -> list[str]:
+    """The modules of those among these controllers that are ours."""
+    return [f"optimizers.controllers.{_OURS[name][0]}" for name in names if name in _OURS]
 
 
 def locate(controller: ControllerLike) -> str:
@@ -77,8 +76,10 @@ def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, 
     design = scenario.store.design().with_conductances_times(1 + keys.conductance_error)
     setup = Setup(design, scenario.limits, sensors.noise_K, sensors.noise_bar, keys.sample_s)
     made: object = controller
-    if isinstance(controller, str):
-        made = _OURS[controller](setup, keys) if controller in _OURS else _import(controller)
+    if isinstance(controller, str) and controller in _OURS:
+        made = _OURS[controller][1](importlib.import_module(*modules([controller])), setup, keys)
+    elif isinstance(controller, str):
+        made = _import(controller)
     if inspect.isclass(made) and not hasattr(made, "step"):
         raise _no_controller(made)
     if callable(made) and (inspect.isclass(made) or not hasattr(made, "step")):

@@ -34,8 +34,12 @@ class Job:
     scenario: Scenario
     blueprint: Blueprint
     controller: catalogue.ControllerLike
-    prices: Schedule | None = None
-    """Per kWh, on the run's clock."""
+    tariff: Tariff | None = None
+
+    @property
+    def prices(self) -> Schedule | None:
+        """Per kWh, on the run's clock."""
+        return self.tariff.per_kWh if self.tariff else None
 
     @property
     def layout(self) -> Layout:

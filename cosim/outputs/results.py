@@ -1,7 +1,10 @@
 """A finished run or comparison, as Python sees it. Everything is read from its folder."""
 
+import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +20,8 @@ from cosim.scenario.schema import Scenario
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+_DRAWING = threading.Lock()  # Matplotlib is not safe in two threads at once.
 
 
 @dataclass(frozen=True)
@@ -97,9 +102,22 @@ def load_run(folder: Path) -> Result:
     return Result(folder, files.read_json(folder / files.KPIS, ["controller", "complete"]))
 
 
+@cache
+def load_plotting_meanwhile() -> None:
+    """Matplotlib takes about as long to load as a short run takes to step."""
+
+    def load() -> None:
+        with _DRAWING, suppress(Exception):  # The report meets the same error, and shows it.
+            import_module("cosim.outputs.report.plots")
+
+    threading.Thread(target=load).start()
+
+
 def write_report(outcome: Result | Comparison) -> None:
     runs = [outcome._run] if isinstance(outcome, Result) else _runs(outcome)
-    files.write_whole(outcome.folder / files.REPORT, render(runs, whole_page=True))
+    with _DRAWING:
+        page = render(runs, whole_page=True)
+    files.write_whole(outcome.folder / files.REPORT, page)
 
 
 def _runs(comparison: Comparison) -> list[Run]:

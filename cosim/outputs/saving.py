@@ -10,17 +10,17 @@ import numpy as np
 
 from cosim.files import folder as files
 from cosim.loop.catalogue import label
-from cosim.loop.job import Job, Tariff
+from cosim.loop.job import Job
 from cosim.outputs.recorder import Recorder
 from cosim.scenario.write import complete_toml
 
 
-def open_run(folder: Path, job: Job, tariff: Tariff | None, force: bool) -> None:
+def open_run(folder: Path, job: Job, force: bool) -> None:
     """From here until `close_run`, the folder says that it is incomplete.
 
     The prices and the ports file are copied in, so that the scenario runs again wherever it goes.
     """
-    scenario, copies = job.scenario, {}
+    scenario, tariff, copies = job.scenario, job.tariff, {}
     if tariff:
         copies[files.PRICES] = tariff.csv.encode()
         source = type(scenario.prices)(file=files.PRICES, forecast=scenario.prices.forecast)
@@ -30,16 +30,14 @@ def open_run(folder: Path, job: Job, tariff: Tariff | None, force: bool) -> None
         fmu = scenario.fmu.model_copy(update={"ports": files.PORTS})
         scenario = scenario.model_copy(update={"fmu": fmu})
     copies[files.SCENARIO] = complete_toml(scenario).encode()
-    files.claim(folder, files.RUN_FILES, force, _facts(job, tariff, "The run has not ended."))
+    files.claim(folder, files.RUN_FILES, force, _facts(job, "The run has not ended."))
     for name, content in copies.items():
         files.write_whole(folder / name, content)
 
 
-def run_kpis(
-    job: Job, tariff: Tariff | None, recorder: Recorder, error: str | None
-) -> dict[str, Any]:
+def run_kpis(job: Job, recorder: Recorder, error: str | None) -> dict[str, Any]:
     """The content of kpis.json. `error` is why the run stopped early, if it did."""
-    return {"format_version": files.FORMAT_VERSION} | _facts(job, tariff, error) | recorder.kpis()
+    return {"format_version": files.FORMAT_VERSION} | _facts(job, error) | recorder.kpis()
 
 
 def close_run(folder: Path, recorder: Recorder, kpis: Mapping[str, Any]) -> None:
@@ -50,8 +48,8 @@ def close_run(folder: Path, recorder: Recorder, kpis: Mapping[str, Any]) -> None
     files.write_whole(folder / files.KPIS, files.as_json(kpis))
 
 
-def _facts(job: Job, tariff: Tariff | None, error: str | None) -> dict[str, Any]:
-    blueprint = job.blueprint
+def _facts(job: Job, error: str | None) -> dict[str, Any]:
+    blueprint, tariff = job.blueprint, job.tariff
     return {
         "complete": error is None,
         "error": error,

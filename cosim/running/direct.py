@@ -10,9 +10,7 @@ from cosim.loop.catalogue import ControllerLike
 from cosim.loop.job import Job, Loop
 from cosim.loop.tape import Tape
 from cosim.outputs.recorder import Recorder
-from cosim.plant.prepare import prepare
-from cosim.running.launch import find_fmu, read_tariff
-from cosim.running.progress import Progress
+from cosim.running.launch import Launcher
 from cosim.scenario.schema import Scenario
 
 
@@ -34,12 +32,11 @@ class DirectRun:
 
 
 @contextmanager
-def direct_run(scenario: Scenario, controller: ControllerLike) -> Iterator[DirectRun]:
-    quiet = Progress()
-    tariff = read_tariff(scenario, quiet)
+def direct_run(
+    scenario: Scenario, controller: ControllerLike, folder: Path | None = None
+) -> Iterator[DirectRun]:
     with TemporaryDirectory(prefix="coldloop-") as scratch:
-        scenario, blueprint = prepare(scenario, find_fmu(scenario, quiet), Path(scratch))
-        run = DirectRun(Job(scenario, blueprint, controller, tariff.per_kWh if tariff else None))
+        run = DirectRun(Launcher().launch(scenario, controller).job(Path(scratch)), folder)
         yield run
         run.loop.plant.close()
 

@@ -1,13 +1,16 @@
-"""Gathers what a run needs from outside its scenario: the FMU and the prices."""
+"""The one way from a scenario to a job: gather its FMU and prices, then unpack and match."""
 
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from io import StringIO
 from pathlib import Path
 
 from cosim.errors import InputError
-from cosim.loop.job import Tariff
-from cosim.plant.prepare import build_fmu
-from cosim.running.progress import Progress
+from cosim.loop.catalogue import ControllerLike, locate
+from cosim.loop.disturbances import Disturbances
+from cosim.loop.job import Job, Tariff
+from cosim.plant.prepare import build_fmu, prepare
+from cosim.running.progress import QUIET, Progress
 from cosim.scenario.load import SHIPPED
 from cosim.scenario.schema import Scenario
 from fmu import export
@@ -16,7 +19,61 @@ from optimizers import Schedule
 _ROUTES = {"omc": "OpenModelica", "builtin": "the built-in route"}
 
 
-def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
+@dataclass(frozen=True)
+class Launch:
+    """A scenario with everything that it needs from outside itself."""
+
+    scenario: Scenario
+    controller: ControllerLike
+    fmu: Path
+    tariff: Tariff | None
+
+    def job(self, folder: Path, progress: Progress = QUIET) -> Job:
+        """Unpack the FMU into `folder`, and check the scenario against it. No FMU code runs."""
+        scenario, blueprint = prepare(self.scenario, self.fmu, folder)
+        Disturbances(scenario, blueprint.wiring.inputs.spans)  # It refuses a load with no input.
+        for note in blueprint.notes:
+            progress.say(note)
+        return Job(scenario, blueprint, self.controller, self.tariff)
+
+
+class Launcher:
+    """Each FMU is built, and each price file is read, once for all its scenarios."""
+
+    def __init__(self, progress: Progress = QUIET) -> None:
+        self.progress = progress
+        self._fmus: dict[str, Path] = {}
+        self._tariffs: dict[str, Tariff | None] = {}
+
+    def launch(self, scenario: Scenario, controller: ControllerLike | None = None) -> Launch:
+        """With no `controller`, the scenario's own."""
+        chosen = scenario.controller.name if controller is None else controller
+        name = locate(chosen)
+        keys = scenario.controller.model_copy(update={"name": name})
+        scenario = scenario.model_copy(update={"controller": keys})
+        if (prices := repr((scenario.prices, scenario.duration_s))) not in self._tariffs:
+            self._tariffs[prices] = _read_tariff(scenario, self.progress)
+        if (plant := plant_key(scenario)) not in self._fmus:
+            self._fmus[plant] = _find_fmu(scenario, self.progress)
+        sent = name if isinstance(chosen, str) else chosen
+        return Launch(scenario, sent, self._fmus[plant], self._tariffs[prices])
+
+
+def plant_key(scenario: Scenario) -> str:
+    """Equal for two scenarios that step the same FMU through the same ports."""
+    store = scenario.store
+    return repr((scenario.fmu, store.plant, store.cases, store.rack_size, store.neighbours))
+
+
+def _find_fmu(scenario: Scenario, progress: Progress) -> Path:
+    if scenario.fmu.file:
+        return Path(scenario.fmu.file)
+    built = build_fmu(scenario)
+    progress.say(describe(built, scenario))
+    return built.path
+
+
+def _read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
     source = scenario.prices
     options = source.model_dump(exclude={"file", "start", "forecast"}, exclude_none=True)
     if source.file is None:
@@ -43,14 +100,6 @@ def read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
         text.getvalue(),
         origin,
     )
-
-
-def find_fmu(scenario: Scenario, progress: Progress) -> Path:
-    if scenario.fmu.file:
-        return Path(scenario.fmu.file)
-    built = build_fmu(scenario)
-    progress.say(describe(built, scenario))
-    return built.path
 
 
 def describe(built: export.Built, scenario: Scenario) -> str:

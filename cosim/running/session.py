@@ -1,5 +1,6 @@
 """One supervised run, from scenario to folder. However it ends, the rows so far are kept."""
 
+import pickle
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -7,20 +8,39 @@ from typing import Any
 
 from cosim.errors import InputError, Interrupted, RunError
 from cosim.loop import catalogue
-from cosim.loop.job import Job, Tariff
+from cosim.loop.job import Job
+from cosim.loop.tape import Tape
 from cosim.outputs import saving
 from cosim.outputs.recorder import Recorder
-from cosim.plant.prepare import prepare
 from cosim.running.isolation.interrupts import deferred_interrupts
-from cosim.running.isolation.supervisor import Worker
-from cosim.running.launch import find_fmu
-from cosim.running.progress import Progress
-from cosim.scenario.schema import Scenario
+from cosim.running.isolation.supervisor import Pulse, Supervisor
+from cosim.running.launch import Launch
+from cosim.running.progress import QUIET, Progress
+from cosim.running.single import TAPE_FILE, run_job
 from optimizers import Measurement
+
+HANDOVER_S = 10.0
+"""A slow run hands its rows over this often, full tape or not, to be checked and kept."""
+
+
+class _Worker(Supervisor):
+    def start(self, job: Job) -> None:
+        self._scenario, self.tape = job.scenario, Tape(job.layout, self.scratch / TAPE_FILE)
+        try:
+            self.answer((job, HANDOVER_S))
+        except (TypeError, AttributeError, ValueError, RuntimeError, pickle.PicklingError) as error:
+            raise InputError(
+                f"The controller cannot be sent to the process that runs it ({error}). Pass its "
+                "class instead of an instance, and open files or sockets in its constructor."
+            ) from None
+        self.listen(lambda _: None)
+
+    def pulse(self) -> Pulse:
+        return Pulse(self._scenario, self.tape.time_s, self.tape.activity)
 
 
 class Session:
-    """Call `advance` until it returns None; `kpis` then holds the scores.
+    """Call `complete`, or `advance` until it returns None; `kpis` then holds the scores.
 
     With no `folder`, nothing is written. The folder is touched only once the FMU and the
     controller have started, so that bad input never costs an earlier run.
@@ -28,41 +48,43 @@ class Session:
 
     def __init__(
         self,
-        scenario: Scenario,
-        controller: catalogue.ControllerLike,
-        tariff: Tariff | None,
-        folder: Path | None,
-        force: bool,
-        progress: Progress,
+        launch: Launch,
+        folder: Path | None = None,
+        force: bool = False,
+        progress: Progress = QUIET,
     ) -> None:
-        name = catalogue.locate(controller)
-        keys = scenario.controller.model_copy(update={"name": name})
-        scenario = scenario.model_copy(update={"controller": keys})
-        self._folder, self._tariff = folder, tariff
+        self._folder, self._progress = folder, progress
         self.kpis: dict[str, Any] = {}
-        self._progress = progress
         try:
             with ExitStack() as undo:
                 with deferred_interrupts():
-                    self._worker = worker = Worker()
+                    modules = catalogue.modules([launch.scenario.controller.name])
+                    self._worker = worker = _Worker(run_job, modules)
                     undo.callback(worker.close)
-                file = find_fmu(scenario, progress)
-                scenario, blueprint = prepare(scenario, file, worker.scratch / "fmu")
-                for note in blueprint.notes:
-                    progress.say(note)
-                sent = name if isinstance(controller, str) else controller
-                self.job = Job(scenario, blueprint, sent, tariff.per_kWh if tariff else None)
+                self.job = launch.job(worker.scratch / "fmu", progress)
                 worker.start(self.job)
-                worker.listen(lambda _: None)
                 with deferred_interrupts():
                     if folder:
-                        saving.open_run(folder, self.job, tariff, force)
+                        saving.open_run(folder, self.job, force)
                     self.recorder = Recorder(self.job, folder)
                 undo.pop_all()
         except KeyboardInterrupt:
             raise Interrupted("Interrupted at 0 s, before the first step.") from None
         except OSError as error:
             raise RunError(_disk_failure(error, 0.0)) from None
+
+    def complete(self, label: str = "", watch: Callable[[], None] = lambda: None) -> None:
+        """Run to the end under a progress bar. `watch` may raise to give up."""
+        try:
+            with self._progress.bar(label, self.job.scenario.duration_s) as tell:
+
+                def tell_time(time_s: float) -> None:
+                    tell(time_s)
+                    watch()
+
+                self.advance(tell_time=tell_time)
+        finally:
+            self.close()
 
     def advance(
         self, action: object = None, tell_time: Callable[[float], None] = lambda _: None
@@ -134,7 +156,7 @@ class Session:
         return cause + (kept if self._folder else "")
 
     def _finish(self, error: str | None) -> None:
-        self.kpis = saving.run_kpis(self.job, self._tariff, self.recorder, error)
+        self.kpis = saving.run_kpis(self.job, self.recorder, error)
         if self._folder:
             saving.close_run(self._folder, self.recorder, self.kpis)
 

@@ -1,6 +1,5 @@
 """Workers on this machine: processes, which open no port."""
 
-import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -48,9 +47,3 @@ class Local:
     def _watch(self) -> None:
         if self._stopping.is_set():
             raise AbandonedError
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from cosim.errors import InputError
 from cosim.running.progress import Progress
-from cosim.workers.local import Local, cores
+from cosim.running.threads import cores
+from cosim.workers.local import Local
 from cosim.workers.pool import Pool
 
 

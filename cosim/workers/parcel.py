@@ -7,11 +7,9 @@ from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cosim.loop import catalogue
 from cosim.loop.disturbances import Disturbances
-from cosim.loop.job import Tariff
-from cosim.plant.prepare import prepare
-from cosim.running.launch import find_fmu, read_tariff
+from cosim.loop.job import Job, Tariff
+from cosim.running.launch import Launch, Launcher, plant_key
 from cosim.running.progress import Progress
 from cosim.scenario.schema import Scenario
 
@@ -28,8 +26,8 @@ class Parcel:
     identity: str
     """Differs between two parcels that may give different results."""
 
-    def open(self, contents: Contents, folder: Path) -> Scenario:
-        """Write the files into `folder`, and return the scenario that names them there."""
+    def open(self, contents: Contents, folder: Path) -> Launch:
+        """Write the files into `folder`, and return the launch that names them there."""
         paths = {}
         for role, (digest, name) in self.files.items():
             paths[role] = str(path := folder / digest[:16] / name)
@@ -40,7 +38,8 @@ class Parcel:
         if source := paths.pop("controller", None):
             keys = keys.model_copy(update={"name": source + _split_file(keys.name)[1]})
         fmu = self.scenario.fmu.model_copy(update=paths)
-        return self.scenario.model_copy(update={"fmu": fmu, "controller": keys})
+        scenario = self.scenario.model_copy(update={"fmu": fmu, "controller": keys})
+        return Launch(scenario, keys.name, Path(paths["file"]), self.tariff)
 
 
 class Packer:
@@ -49,18 +48,17 @@ class Packer:
     def __init__(self, progress: Progress, remote: bool) -> None:
         """Unless `remote`, a controller's file stays where it is, beside what it imports."""
         self.contents: dict[str, bytes] = {}
-        self._progress, self._remote = progress, remote
+        self._launcher, self._remote = Launcher(progress), remote
         self._files: dict[str, tuple[str, str]] = {}
-        self._plants: dict[str, tuple[Path, frozenset[str]]] = {}
-        self._tariffs: dict[str, Tariff | None] = {}
+        self._inputs: dict[str, frozenset[str]] = {}
 
     def pack(self, scenario: Scenario) -> Parcel:
-        name = catalogue.locate(scenario.controller.name)
-        keys = scenario.controller.model_copy(update={"name": name})
-        scenario = scenario.model_copy(update={"controller": keys})
-        tariff = self._tariff(scenario)
-        fmu, inputs = self._plant(scenario)
-        Disturbances(scenario, inputs)  # It refuses a load for which the FMU has no input.
+        launch = self._launcher.launch(scenario)
+        scenario, fmu, tariff = launch.scenario, launch.fmu, launch.tariff
+        if (key := plant_key(scenario)) not in self._inputs:
+            self._inputs[key] = frozenset(self._try(launch).blueprint.wiring.inputs.spans)
+        Disturbances(scenario, self._inputs[key])  # It refuses a load with no input.
+        name = scenario.controller.name
         source, attribute = _split_file(name)
         paths = {"file": str(fmu), "ports": scenario.fmu.ports, "controller": source}
         files = {role: self._read(path) for role, path in paths.items() if path}
@@ -77,28 +75,11 @@ class Packer:
 
     def completed(self, scenario: Scenario) -> Scenario:
         """The scenario with the physical keys that it leaves unset read from its FMU."""
-        return self._prepare(scenario, self._plant(scenario)[0])[0]
+        return self._try(self._launcher.launch(scenario)).scenario
 
-    def _plant(self, scenario: Scenario) -> tuple[Path, frozenset[str]]:
-        store = scenario.store
-        key = repr((scenario.fmu, store.plant, store.cases, store.rack_size, store.neighbours))
-        if key not in self._plants:
-            file = find_fmu(scenario, self._progress)
-            self._plants[key] = file, self._prepare(scenario, file)[1]
-        return self._plants[key]
-
-    def _prepare(self, scenario: Scenario, file: Path) -> tuple[Scenario, frozenset[str]]:
+    def _try(self, launch: Launch) -> Job:
         with TemporaryDirectory(prefix="coldloop-") as scratch:
-            scenario, blueprint = prepare(scenario, file, Path(scratch))
-        for note in blueprint.notes:
-            self._progress.say(note)
-        return scenario, frozenset(blueprint.wiring.inputs.spans)
-
-    def _tariff(self, scenario: Scenario) -> Tariff | None:
-        key = repr((scenario.prices, scenario.duration_s))
-        if key not in self._tariffs:
-            self._tariffs[key] = read_tariff(scenario, self._progress)
-        return self._tariffs[key]
+            return launch.job(Path(scratch), self._launcher.progress)
 
     def _read(self, path: str) -> tuple[str, str]:
         if path not in self._files:

@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 from typing import Any, Protocol
 
 from cosim.errors import InputError, RunError
-from cosim.running.progress import Progress
 from cosim.running.session import Session
 from cosim.workers.host import Assignment
 from cosim.workers.parcel import Contents, Parcel
@@ -41,16 +40,11 @@ def run_parcel(
 ) -> Kpis:
     """One run in a process of its own. A failure is a result: `error` says what it was."""
     with TemporaryDirectory(prefix="coldloop-", dir=within) as scratch:
-        scenario, session = parcel.open(contents, Path(scratch)), None
         try:
-            name = scenario.controller.name
-            session = Session(scenario, name, parcel.tariff, None, False, Progress())
-            session.advance(tell_time=lambda _: watch())
+            session = Session(parcel.open(contents, Path(scratch)))
+            session.complete(watch=watch)
         except (InputError, RunError) as error:
             return failed(str(error))
-        finally:
-            if session:
-                session.close()
         return session.kpis
 
 

@@ -17,7 +17,6 @@ from cosim.loop.tape import Activity, Layout, Tape
 from cosim.loop.timeline import ticks
 from cosim.outputs.scores import Scores
 from cosim.outputs.steps import Decoder
-from cosim.plant.prepare import prepare
 from cosim.workers.parcel import Contents, Parcel
 from optimizers import Action, Controller, Measurement
 from optimizers.boundary.arrays import Floats
@@ -87,15 +86,13 @@ class Shard:
 
 
 def _job(parcel: Parcel, contents: Contents, folder: Path, index: int) -> Job:
-    opened = parcel.open(contents, folder)
-    file = Path(str(opened.fmu.file))
-    scenario, blueprint = prepare(opened, file, folder / f"fmu-{file.parent.name}")
-    model = blueprint.description
-    interface = model.modelExchange if blueprint.model_exchange else model.coSimulation
+    launch = parcel.open(contents, folder)
+    job = launch.job(folder / f"fmu-{launch.fmu.parent.name}")
+    model = job.blueprint.description
+    interface = model.modelExchange if job.blueprint.model_exchange else model.coSimulation
     if interface.canBeInstantiatedOnlyOncePerProcess:
-        scenario, blueprint = prepare(opened, file, folder / f"copy-{index}")
-    prices = parcel.tariff.per_kWh if parcel.tariff else None
-    return Job(scenario, blueprint, scenario.controller.name, prices)
+        return launch.job(folder / f"copy-{index}")
+    return job
 
 
 class _WatchedTape(Tape):

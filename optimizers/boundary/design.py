@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 
 from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Floats
@@ -52,8 +51,10 @@ class Design:
         return self.wall_kg * self.wall_J_kgK
 
     @cached_property
-    def exchange_W_K(self) -> sparse.csr_array:
-        """The matrix that takes air temperatures to the heat each case gets from its neighbours."""
+    def exchange_W_K(self) -> Any:
+        """The sparse matrix from air temperatures to each case's heat from its neighbours."""
+        from scipy import sparse  # It is slow to load, and most controllers do without.
+
         first, second = np.array(self.neighbours, dtype=np.intp).reshape(-1, 2).T - 1
         links = sparse.coo_array(
             (np.full(len(first), self.neighbour_W_K), (first, second)), shape=(self.cases,) * 2

@@ -6,6 +6,7 @@ import time
 import psutil
 import pytest
 
+from cosim.running.launch import Launcher
 from cosim.running.progress import Progress
 from cosim.running.session import Session
 from tests.plant.specimen import Scripted, Specimens, assert_right, read_rows
@@ -36,7 +37,8 @@ def temporary(tmp_path, monkeypatch, wait_until):
     yield folder
 
     def survivors():
-        return [
+        # A worker is a copy of the nursery, and so shows that one's environment.
+        return [worker for c in psutil.Process().children() for worker in c.children()] + [
             process
             for process in psutil.process_iter(["environ"])
             if (process.info["environ"] or {}).get("TMPDIR", "").startswith(str(folder))
@@ -61,7 +63,7 @@ def supervise(out):
     """A supervised run into `out`, with no report. Returns its scores."""
 
     def run(scenario, controller=Scripted, **options):
-        session = Session(scenario, controller, None, out, True, Progress(True))
+        session = Session(Launcher().launch(scenario, controller), out, True, Progress(True))
         session.advance(**options)
         return session.kpis
 

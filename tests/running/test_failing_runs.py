@@ -7,7 +7,7 @@ import time
 import pytest
 
 from cosim.errors import InputError, RunError
-from cosim.running.isolation import relay, supervisor
+from cosim.running.isolation import relay
 from tests.plant.specimen import SIZE, Scripted, assert_right, read_rows
 
 
@@ -124,7 +124,7 @@ def test_a_flood_of_junk_is_cut_short_and_kept_off_standard_output(specimen, sup
 def test_a_slow_run_is_no_hang_and_writes_its_rows_as_it_goes(
     specimen, supervise, out, monkeypatch
 ):
-    monkeypatch.setattr(supervisor, "HANDOVER_S", 0.1)
+    monkeypatch.setattr("cosim.running.session.HANDOVER_S", 0.1)
     sizes = set()
     scenario = specimen.scenario(specimen(fault="slow"), duration_s=120, fmu__timeout_s=2)
     supervise(scenario, tell_time=lambda _: sizes.add((out / "trajectory.csv").stat().st_size))

@@ -5,10 +5,8 @@ from itertools import count
 import numpy as np
 import pytest
 
-from cosim.loop.job import Job
-from cosim.plant.prepare import prepare
 from cosim.running.direct import DirectRun
-from cosim.running.launch import find_fmu
+from cosim.running.launch import Launcher
 from cosim.verification import procedure
 from cosim.verification.checks import Options
 from cosim.verification.trials.cosimulation import Run, Runner
@@ -29,18 +27,19 @@ def no_omc(monkeypatch):
 
 @pytest.fixture
 def in_process(monkeypatch, tmp_path_factory):
-    """The same master and trajectory, less the second that a worker process takes to start."""
+    """The same master and trajectory, with no worker process."""
 
     def run(self, name, scenario, controller):
         folder = self.folder / name
         folder.mkdir(parents=True)
-        file, scratch = find_fmu(scenario, self.progress), tmp_path_factory.mktemp("fmu")
-        scenario, blueprint = prepare(scenario, file, scratch)
-        direct = DirectRun(Job(scenario, blueprint, controller), folder)
+        job = (
+            Launcher(self.progress).launch(scenario, controller).job(tmp_path_factory.mktemp("fmu"))
+        )
+        direct = DirectRun(job, folder)
         direct.advance_to(scenario.duration_s)
         direct.recorder.finish()
         direct.loop.plant.close()
-        return Run(folder, scenario, blueprint.step_s)
+        return Run(folder, job.scenario, job.blueprint.step_s)
 
     monkeypatch.setattr(Runner, "run", run)
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 CONTROLLER = """
-import json, os, pathlib, signal, time
+import json, os, pathlib, psutil, signal, time
 from optimizers.controllers.bilevel import Bilevel
 from optimizers.boundary.settings import BilevelSettings
 
@@ -43,8 +43,9 @@ class Trapped:
             os.remove(file)
         if do == "crash":
             os.kill(os.getpid(), signal.SIGKILL)
-        if do == "kill its worker" and os.getppid() in workers:
-            os.kill(os.getppid(), signal.SIGKILL)
+        for parent in psutil.Process().parents() if do == "kill its worker" else ():
+            if parent.pid in workers:
+                parent.kill()
         if do in ("hang", "kill its worker"):
             time.sleep(600)
 """

@@ -36,6 +36,10 @@ class Channel:
             raise ClosedError
         return pickle.loads(body)
 
+    def ask(self, kind: str, content: object = None) -> Any:
+        self.send((kind, content))
+        return self.receive()
+
     def _listen(self, incoming: IO[bytes]) -> None:
         with incoming:
             while len(prefix := incoming.read(8)) == 8:

@@ -1,74 +1,62 @@
-"""The worker's side: take one job, run it onto the tape, and end.
+"""How a worker process begins, and how it tells its supervisor that it has failed."""
 
-It sends (kind, content). It waits for an answer to "ready", "full" (the tape) and "measured" (for
-a controller outside). "done" says that the last row is on the tape, and "closed" that the FMU has
-been freed as well. "failed" can come in place of any of them.
-"""
-
-import math
+import ctypes
+import io
 import os
+import pkgutil
+import sys
+import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from time import monotonic
-from typing import Any
+from typing import NoReturn
 
-from cosim.running.isolation.channel import Channel, ClosedError, to_parent
+from cosim.running.isolation.channel import ClosedError, to_parent
 
-TAPE_FILE = "tape"
-
-
-class Outside:
-    """Stands for a controller that lives in the supervising process."""
-
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
-
-    def step(self, measured: object) -> Any:
-        return _ask(self._channel, "measured", measured)
+PRELOADED = "cosim.running.single"
+"""The module whose imports every worker needs."""
 
 
-def serve(scratch: Path) -> None:
+def environment() -> dict[str, str]:
+    """Linear algebra on matrices this small is faster, and repeatable, on one thread."""
+    return {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+
+
+def command(module: str, *arguments: str) -> list[str]:
+    """Calls the module's `serve` in an interpreter that sees the modules that this one sees."""
+    cut = len(arguments) + 1
+    code = f"import sys; sys.path[:] = sys.argv[{cut}:]; import {module} as m; "
+    # -u unbuffers C's streams too, so that an FMU's last words are not lost in a crash.
+    launch = [sys.executable, "-Pu", "-c", f"{code}m.serve(*sys.argv[1:{cut}])"]
+    return [*launch, *arguments, *map(str, sys.path)]
+
+
+def become_new(path: list[str], variables: Mapping[str, str]) -> None:
+    """Make a forked process what `command` would have started."""
+    sys.path[:] = path
+    sys.path_importer_cache.clear()
+    os.environ.clear()
+    os.environ.update(variables)
+    tempfile.tempdir = None
+    sys.stdout, sys.stderr = (
+        io.TextIOWrapper(io.FileIO(n, "w", False), "utf-8", "replace", write_through=True)
+        for n in (1, 2)
+    )
+    libc, unbuffered = ctypes.CDLL(None), 2
+    libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, unbuffered, 0)
+    if random := sys.modules.get("numpy.random"):
+        random.seed()
+
+
+def serve(work: str, scratch: str) -> NoReturn:
+    """Call `module:function` with a channel and the scratch folder, and wait to be killed."""
     channel = to_parent()
     try:
-        _run(channel, scratch)
+        pkgutil.resolve_name(work)(channel, Path(scratch))
     except BaseException as error:  # noqa: BLE001 - whatever it is, the supervisor must hear of it.
         outcome: tuple[str, object] = ("failed", (type(error).__name__, str(error)))
     else:
         outcome = ("closed", None)
     with suppress(ClosedError):
-        _ask(channel, *outcome)  # The answer is to be killed.
+        channel.ask(*outcome)
     os._exit(1)
-
-
-def _run(channel: Channel, scratch: Path) -> None:
-    # These load while the supervisor is still preparing the job.
-    from cosim.loop.job import Loop
-    from cosim.loop.tape import Tape
-
-    job, handover_s = channel.receive()
-    if job.controller is Outside:
-        job = replace(job, controller=Outside(channel))
-
-    due = math.inf
-
-    def hand_over() -> None:
-        nonlocal due
-        _ask(channel, "full")
-        due = monotonic() + handover_s
-
-    loop = Loop(job, Tape(job.layout, scratch / TAPE_FILE, hand_over))
-    _ask(channel, "ready")
-    due = monotonic() + handover_s
-    for _ in loop.steps:
-        if monotonic() > due:
-            hand_over()
-    if isinstance(job.controller, Outside):  # It gets to see where its last action led.
-        job.controller.step(loop.sensors.measure(job.scenario.duration_s, loop.plant.read()))
-    channel.send(("done", None))
-    loop.plant.close()
-
-
-def _ask(channel: Channel, kind: str, content: object = None) -> Any:
-    channel.send((kind, content))
-    return channel.receive()

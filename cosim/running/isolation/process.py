@@ -7,29 +7,38 @@ import subprocess
 import sys
 import tempfile
 import weakref
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from cosim.running.isolation import warden
+from cosim.running.isolation import child, warden
 from cosim.running.isolation.channel import Channel
 from cosim.running.isolation.relay import Relay
 
-# The worker sees the modules that this process sees, in the same order.
-_LAUNCH = (
-    "import pathlib, sys; sys.path[:] = sys.argv[2:]; "
-    "from {module} import serve; serve(pathlib.Path(sys.argv[1]))"
-)
+# Windows cannot fork, and the system libraries of macOS do not survive it.
+FORKS = sys.platform == "linux"
+
+
+def warm_up(as_copy: bool = False) -> None:
+    """Have the workers' libraries loaded while this process gets on with other things.
+
+    `as_copy` takes them from this process, which must then hold nothing of a user's.
+    """
+    if FORKS:
+        from cosim.running.isolation import nursery
+
+        nursery.start(as_copy)
 
 
 class Process:
-    """Calls `serve(scratch)` of a module. It ends on `end`, or when this object is dropped.
+    """Does the `work` of `child.serve`. It ends on `end`, or when this object is dropped.
 
     Both children have sessions of their own, so that Ctrl-C reaches the supervisor alone.
     """
 
-    def __init__(self, module: str) -> None:
-        launch = _LAUNCH.format(module=module)
+    def __init__(self, work: str, preload: Iterable[str] = ()) -> None:
         with ExitStack() as undo:
             self.scratch = Path(tempfile.mkdtemp(prefix="coldloop-"))
             remove = undo.callback(partial(shutil.rmtree, self.scratch, ignore_errors=True))
@@ -42,18 +51,8 @@ class Process:
             )
             undo.callback(_kill, guard)
             undo.callback(remove)  # While the warden is still there to finish the job.
-            # Linear algebra on matrices this small is faster, and repeatable, on one thread.
-            environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self.scratch)}
-            # -u unbuffers C's streams too, so that an FMU's last words are not lost in a crash.
-            self._popen = worker = subprocess.Popen(
-                [sys.executable, "-Pu", "-c", launch, str(self.scratch), *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                env=environment,
-                start_new_session=True,
-            )
-            assert guard.stdin and worker.stdin and worker.stdout and worker.stderr  # noqa: PT018
+            self._popen = worker = _start(work, self.scratch, preload)
+            assert guard.stdin
             undo.callback(Relay(worker.stderr).finish)
             undo.callback(_kill, worker)
             os.write(guard.stdin.fileno(), b"%d" % worker.pid)
@@ -64,7 +63,20 @@ class Process:
         """The exit status, or None while it runs."""
         with suppress(subprocess.TimeoutExpired):
             self._popen.wait(wait_s)
-        return self._popen.returncode
+        status: int | None = self._popen.returncode
+        return status
+
+
+def _start(work: str, scratch: Path, preload: Iterable[str]) -> Any:
+    environment = child.environment() | {"TMPDIR": str(scratch)}
+    if FORKS:
+        from cosim.running.isolation import nursery
+
+        return nursery.Forked(work, scratch, environment, preload)
+    command, pipe = child.command(child.__name__, work, str(scratch)), subprocess.PIPE
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
+    )
 
 
 def _end(undo: ExitStack, owner: int) -> None:

@@ -1,46 +1,44 @@
-"""The supervising side: hands a worker its job, and tells a crash or a hang from its messages."""
+"""The supervising side: talks to a worker, and tells a crash or a hang from its messages."""
 
-import pickle
 import queue
 import signal
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from cosim.errors import InputError, RunError
-from cosim.loop.job import Job
-from cosim.loop.tape import Activity, Tape
-from cosim.running.isolation import child
+from cosim.loop.tape import Activity
 from cosim.running.isolation.channel import ClosedError
 from cosim.running.isolation.process import Process
+from cosim.scenario.schema import Scenario
 
-HANDOVER_S = 10.0
-"""A slow run hands its rows over this often, full tape or not, to be checked and kept."""
 _POLL_S = 0.1
 _STARTING_TIMEOUT_S = 300.0
+_PARTS = {Activity.PLANT: ("FMU", "fmu"), Activity.CONTROLLER: ("controller", "controller")}
 
 
-class Worker:
-    """A new process for each run, so that no FMU meets what an earlier one left in memory."""
+class Pulse(NamedTuple):
+    """What a worker is doing, read from memory that it shares."""
 
-    def __init__(self) -> None:
-        self._process = process = Process(child.__name__)
+    scenario: Scenario
+    time_s: float
+    activity: Activity
+
+
+class Supervisor(ABC):
+    """Each has a new process, so that no FMU meets what an earlier one left in memory."""
+
+    def __init__(self, work: Callable[..., None], preload: Iterable[str]) -> None:
+        self._process = process = Process(f"{work.__module__}:{work.__name__}", preload)
         self.scratch, self.close, self._channel = process.scratch, process.end, process.channel
 
-    def start(self, job: Job) -> None:
-        self.tape = Tape(job.layout, self.scratch / child.TAPE_FILE)
-        self._patience = {
-            Activity.STARTING: (_STARTING_TIMEOUT_S, ""),
-            Activity.PLANT: (job.scenario.fmu.timeout_s, "fmu.timeout_s"),
-            Activity.CONTROLLER: (job.scenario.controller.timeout_s, "controller.timeout_s"),
-        }
-        try:
-            self.answer((job, HANDOVER_S))
-        except (TypeError, AttributeError, ValueError, RuntimeError, pickle.PicklingError) as error:
-            raise InputError(
-                f"The controller cannot be sent to the process that runs it ({error}). Pass its "
-                "class instead of an instance, and open files or sockets in its constructor."
-            ) from None
+    @abstractmethod
+    def pulse(self) -> Pulse: ...
+
+    def whose(self) -> str:
+        """What opens each error, where it must say which store it is about."""
+        return ""
 
     def answer(self, content: object = None) -> None:
         with suppress(ClosedError):  # The next `listen` reports it.
@@ -48,9 +46,9 @@ class Worker:
 
     def listen(self, while_waiting: Callable[[float], None]) -> tuple[str, Any]:
         """The worker's next message. `while_waiting` is told the simulated time now and then."""
-        progress, stalled_s = None, 0.0
+        seen, stalled_s = None, 0.0
         while True:
-            while_waiting(self.tape.time_s)
+            while_waiting(self.pulse().time_s)
             try:
                 kind, content = self._channel.receive(_POLL_S)
             except ClosedError:
@@ -59,20 +57,29 @@ class Worker:
                 if self._process.status() is not None:
                     raise self._crashed() from None
                 # Polls are counted rather than the clock read, so a suspended run is no hang.
-                now = self.tape.time_s, self.tape.activity
-                progress, stalled_s = now, stalled_s + _POLL_S if now == progress else 0.0
-                limit_s, key = self._patience[self.tape.activity]
-                if stalled_s >= limit_s:
-                    remedy = f" If it is only slow, raise {key}." if key else ""
-                    raise self._failure("hung", f"no answer for {limit_s:g} s.{remedy}") from None
+                now = self.pulse()
+                seen, stalled_s = now, stalled_s + _POLL_S if now == seen else 0.0
+                self._check_patience(now, stalled_s)
                 continue
             if kind != "failed":
                 return kind, content
-            name, message = content
-            if name == InputError.__name__:
-                raise InputError(message)
-            ours = name in ("FmuError", "ControllerError")
-            raise self._failure("failed", message if ours else f"{name}: {message}")
+            raise self._reported(*content)
+
+    def _check_patience(self, now: Pulse, stalled_s: float) -> None:
+        limit_s, remedy = _STARTING_TIMEOUT_S, ""
+        if now.activity in _PARTS:
+            table = _PARTS[now.activity][1]
+            limit_s = getattr(now.scenario, table).timeout_s
+            remedy = f" If it is only slow, raise {table}.timeout_s."
+        if stalled_s >= limit_s:
+            raise self._failure("hung", f"no answer for {limit_s:g} s.{remedy}") from None
+
+    def _reported(self, name: str, message: str) -> Exception:
+        for kind, verb in ((InputError, "cannot start"), (RunError, "failed")):
+            if name == kind.__name__:
+                return kind(f"{self.whose()} {verb}. {message}" if self.whose() else message)
+        is_worded = name in ("FmuError", "ControllerError")
+        return self._failure("failed", message if is_worded else f"{name}: {message}")
 
     def _crashed(self) -> RunError:
         if (status := self._process.status(5)) is None:
@@ -82,6 +89,7 @@ class Worker:
         return self._failure("crashed", f"it ended the process with status {status}.")
 
     def _failure(self, verb: str, cause: str) -> RunError:
-        who = {Activity.PLANT: "FMU", Activity.CONTROLLER: "controller"}
-        subject = who.get(self.tape.activity, "simulation process")
-        return RunError(f"The {subject} {verb} at {self.tape.time_s:.10g} s: {cause}")
+        _, time_s, activity = self.pulse()
+        part = _PARTS.get(activity, ["simulation process"])[0]
+        owner = f"{self.whose()}: its" if self.whose() else "The"
+        return RunError(f"{owner} {part} {verb} at {time_s:.10g} s: {cause}")

@@ -7,10 +7,11 @@ from pathlib import Path
 from cosim.errors import InputError, RunError
 from cosim.files import folder as files
 from cosim.loop.catalogue import ControllerLike
+from cosim.running.launch import Launcher
 from cosim.running.progress import Progress
 from cosim.running.session import Session
 from cosim.scenario.load import load_scenario
-from cosim.scenario.schema import Scenario
+from cosim.scenario.schema import PriceSource, Scenario
 from cosim.verification.probe import Probe
 from cosim.verification.traces.naming import TRAJECTORY, read_trace
 from cosim.verification.traces.trace import Trace
@@ -50,14 +51,13 @@ class Runner:
     def run(self, name: str, scenario: Scenario, controller: ControllerLike) -> Run:
         """A run that fails once it has started is returned with its error."""
         folder, error = self.folder / name, None
-        session = Session(scenario, controller, None, folder, self.force, self.progress)
+        unpriced = scenario.model_copy(update={"prices": PriceSource()})
+        launch = Launcher(self.progress).launch(unpriced, controller)
+        session = Session(launch, folder, self.force, self.progress)
         try:
-            with self.progress.bar(name, scenario.duration_s) as tell:
-                session.advance(tell_time=tell)
+            session.complete(name)
         except RunError as failure:
             error = str(failure)
-        finally:
-            session.close()
         return Run(folder, session.job.scenario, session.job.blueprint.step_s, error)
 
 

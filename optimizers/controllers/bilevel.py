@@ -12,7 +12,7 @@ from optimizers.boundary.settings import BilevelSettings
 from optimizers.controllers.rack import Rack, conservative_count
 from optimizers.estimation.case_models import Outlook, PaperCases, WallCases
 from optimizers.estimation.observer import Estimate, Observer, as_measured
-from optimizers.selection.exact_selection import audit, exact
+from optimizers.selection.exact_selection import audit, exact_in_loop
 from optimizers.selection.greedy_selection import greedy
 from optimizers.selection.linear_selection import linear
 
@@ -36,7 +36,7 @@ class Bilevel:
         self._model = WallCases(design) if self._walled else PaperCases(design)
         self._predictor = self._model.predictor(settings.sample_s, settings.horizon)
         self._observer = Observer(setup, self._model, settings.sample_s)
-        timed_exact = partial(exact, time_limit_s=settings.time_limit_s)
+        timed_exact = partial(exact_in_loop, time_limit_s=settings.time_limit_s)
         self._select = {"linear": linear, "greedy": greedy}.get(algorithm, timed_exact)
         self._audited = settings.audit and algorithm != "exact"
         self._threshold = settings.threshold_K2s * design.cases / 10 * settings.horizon

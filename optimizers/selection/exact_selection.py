@@ -24,6 +24,13 @@ def exact(
     return _optimum(problem, threshold, max_open, None, time_limit_s)
 
 
+def exact_in_loop(
+    problem: Problem, threshold: float, max_open: int | None, time_limit_s: float
+) -> Selection:
+    """`exact`, but a small store is tabulated too. The MILP then remains as a separate check."""
+    return _optimum(problem, threshold, max_open, None, time_limit_s, even_one=True)
+
+
 def audit(
     problem: Problem, chosen: Selection, threshold: float, max_open: int | None, time_limit_s: float
 ) -> tuple[float, float]:
@@ -48,11 +55,12 @@ def _optimum(
     max_open: int | None,
     max_total: int | None,
     time_limit_s: float,
+    even_one: bool = False,
 ) -> Selection:
     periods = problem.response.periods
     if periods == 1 and max_total is not None:
         max_open, max_total = max_total, None
-    plan, timed_out = solve_by_units(problem, threshold, max_open), False
+    plan, timed_out = solve_by_units(problem, threshold, max_open, even_one), False
     if plan is None:
         # Greedy knows no cap on the total, so under one the search starts from all valves closed.
         start = greedy(problem, threshold, max_open if max_total is None else 0).plan.ravel()

@@ -16,10 +16,15 @@ from optimizers.selection.problem import Problem, meets
 _LARGEST_UNIT = 12
 
 
-def solve_by_units(problem: Problem, threshold: float | None, max_open: int | None) -> Flags | None:
-    """The optimal plan, or None where the store does not fall into two or more small units."""
+def solve_by_units(
+    problem: Problem, threshold: float | None, max_open: int | None, even_one: bool = False
+) -> Flags | None:
+    """The optimal plan, or None where the store does not fall into two or more small units.
+
+    `even_one` takes a store that is itself no larger than a unit.
+    """
     response = problem.response
-    if response.periods > 1 or response.choices <= _LARGEST_UNIT:
+    if response.periods > 1 or (response.choices <= _LARGEST_UNIT and not even_one):
         return None
     units = list(_units(problem))
     if max(len(valves) for valves in units) > _LARGEST_UNIT:

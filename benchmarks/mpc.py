@@ -51,7 +51,7 @@ def floor_kW(scenario: Scenario) -> float:
     bar = limits.suction_max_bar.at(0)
     case_W = design.ambient_W_K * (design.ambient_degC - limits.air_max_degC) + loads.air_W.at(0)
     flow = design.cases * case_W / refrigerant.latent_J_kg(bar) + loads.extra_flow_kg_s.at(0)
-    return flow / design.compressor_kg_s(bar) * design.compressor_kW(bar)
+    return float(flow / design.compressor_kg_s(bar) * design.compressor_kW(bar))
 
 
 def detailed(plots: bool) -> list[Row]:

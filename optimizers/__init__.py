@@ -8,9 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from optimizers.boundary.design import Design
-from optimizers.boundary.interface import Action, Controller, Diagnostics, Measurement, Setup
+from optimizers.boundary.interface import Action, Alarm, Controller, Diagnostics, Measurement, Setup
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Limits
+from optimizers.controllers.factory import make
 
 if TYPE_CHECKING:
     from optimizers.selection.exact_selection import exact
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Action",
+    "Alarm",
     "Controller",
     "Design",
     "Diagnostics",
@@ -34,6 +36,7 @@ __all__ = [
     "exact",
     "greedy",
     "linear",
+    "make",
 ]
 
 # Loaded on first use, so that a run which selects no valves does not wait for SciPy.

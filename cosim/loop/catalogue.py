@@ -4,37 +4,22 @@ import importlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from cosim.errors import InputError
 from cosim.files.complaints import suggest
 from cosim.loop.actions import ControllerError
 from cosim.loop.playback import Recording
-from cosim.scenario.schema import Control, Scenario
+from cosim.scenario.schema import Scenario
 from optimizers import Controller, Setup
+from optimizers.boundary.settings import Control
+from optimizers.controllers.factory import NAMES, make
 
 ControllerLike = str | Controller | Callable[..., Controller]
 
 REPLAY = "replay"
-
-
-# Each is imported when it is asked for, since some load solvers: where it is, and how it is made.
-_OURS: dict[str, tuple[str, Callable[[Any, Setup, Control], object]]] = {
-    "pi": ("pi", lambda m, setup, keys: m.Pi(setup, keys.pi)),
-    "pi-tuned": ("pi", lambda m, setup, keys: m.Pi(setup, keys.pi_tuned)),
-    "linear": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "linear")),
-    "greedy": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "greedy")),
-    "exact": ("bilevel", lambda m, setup, keys: m.Bilevel(setup, keys, "exact")),
-    "mpc": ("mpc.hierarchy", lambda m, setup, keys: m.Mpc(setup, keys.mpc, keys)),
-}
-
-
-def modules(names: Iterable[str]) -> list[str]:
-    """The modules of those among these controllers that are ours."""
-    return [f"optimizers.controllers.{_OURS[name][0]}" for name in names if name in _OURS]
 
 
 def locate(controller: ControllerLike) -> str:
@@ -44,7 +29,7 @@ def locate(controller: ControllerLike) -> str:
     if not isinstance(controller, str):
         named = controller if hasattr(controller, "__qualname__") else type(controller)
         return f"{getattr(named, '__module__', '')}:{getattr(named, '__qualname__', '')}"
-    if controller in _OURS:
+    if controller in NAMES:
         return controller
     if controller == REPLAY:
         raise InputError(
@@ -58,7 +43,7 @@ def locate(controller: ControllerLike) -> str:
         return f"{Path(place).resolve()}{':' if name else ''}{name}"
     if not name or not all(part.isidentifier() for part in place.split(".")):
         raise InputError(
-            f"There is no controller called {controller!r}. {suggest(controller, _OURS)} "
+            f"There is no controller called {controller!r}. {suggest(controller, NAMES)} "
             "Give your own as package.module:Class or file.py:Class."
         )
     return controller
@@ -70,16 +55,27 @@ def label(name: str) -> str:
     return attribute.rpartition(".")[2] or Path(place).stem
 
 
+def setup_of(scenario: Scenario) -> Setup:
+    """All that a controller is told about its store."""
+    keys, sensors = scenario.controller, scenario.sensors
+    shared = {key: getattr(keys, key) for key in Control.model_fields}
+    return Setup(
+        scenario.store.design().with_conductances_times(1 + keys.conductance_error),
+        scenario.limits,
+        sensors.noise_K,
+        sensors.noise_bar,
+        keys.sample_s,
+        suction_tolerance_bar=sensors.tolerance_bar,
+        control=Control.model_construct(**shared),
+    )
+
+
 def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, float]:
     """The controller, ready for its first step, and its sample time."""
-    keys, sensors = scenario.controller, scenario.sensors
-    design = scenario.store.design().with_conductances_times(1 + keys.conductance_error)
-    setup = Setup(design, scenario.limits, sensors.noise_K, sensors.noise_bar, keys.sample_s)
+    setup = setup_of(scenario)
     made: object = controller
-    if isinstance(controller, str) and controller in _OURS:
-        made = _OURS[controller][1](importlib.import_module(*modules([controller])), setup, keys)
-    elif isinstance(controller, str):
-        made = _import(controller)
+    if isinstance(controller, str):
+        made = make(controller, setup) if controller in NAMES else _import(controller)
     if inspect.isclass(made) and not hasattr(made, "step"):
         raise _no_controller(made)
     if callable(made) and (inspect.isclass(made) or not hasattr(made, "step")):
@@ -87,7 +83,7 @@ def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, 
             made = made(setup) if inspect.signature(made).parameters else made()
         except (Exception, SystemExit) as error:
             raise ControllerError.raised(error) from error
-    sample_s = getattr(made, "sample_s", keys.sample_s)
+    sample_s = getattr(made, "sample_s", setup.sample_s)
     if not isinstance(made, Controller):
         raise _no_controller(type(made))
     if not (isinstance(sample_s, int | float) and 0.1 <= sample_s <= 1e9):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError, Interrupted, RunError
-from cosim.loop import catalogue
 from cosim.loop.job import Job
 from cosim.loop.tape import Tape
 from cosim.outputs import saving
@@ -18,6 +17,7 @@ from cosim.running.launch import Launch
 from cosim.running.progress import QUIET, Progress
 from cosim.running.single import TAPE_FILE, run_job
 from optimizers import Measurement
+from optimizers.controllers import factory
 
 HANDOVER_S = 10.0
 """A slow run hands its rows over this often, full tape or not, to be checked and kept."""
@@ -58,7 +58,7 @@ class Session:
         try:
             with ExitStack() as undo:
                 with deferred_interrupts():
-                    modules = catalogue.modules([launch.scenario.controller.name])
+                    modules = factory.modules([launch.scenario.controller.name])
                     self._worker = worker = _Worker(run_job, modules)
                     undo.callback(worker.close)
                 self.job = launch.job(worker.scratch / "fmu", progress)

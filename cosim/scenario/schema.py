@@ -7,24 +7,22 @@ from pydantic import Field, StrictBool, model_validator
 from cosim.scenario.store import Start, Store, parameter_keys
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
-    BilevelSettings,
     Celsius,
+    Control,
     Count,
     Limits,
     NonNegative,
     Number,
-    PiSettings,
     Positive,
     Section,
     between,
 )
-from optimizers.controllers.mpc.tuning import MpcSettings
 
 FORMAT_VERSION = 1
 MAX_STEPS = 100_000_000
 
 
-class Control(BilevelSettings):
+class Controllers(Control):
     name: str = Field("greedy", description="The controller that `run` uses")
     compare: Annotated[list[str], Field(min_length=1)] = Field(
         ["pi", "pi-tuned", "linear", "greedy", "exact"],
@@ -34,9 +32,6 @@ class Control(BilevelSettings):
         0.0, description="0.2 tells the controller conductances 20 % above the plant's"
     )
     timeout_s: Positive = Field(120.0, description="A longer decision counts as a hang")
-    pi: PiSettings = PiSettings()
-    pi_tuned: PiSettings = PiSettings()
-    mpc: MpcSettings = MpcSettings()
 
 
 class Sensors(Section):
@@ -46,6 +41,9 @@ class Sensors(Section):
     )
     noise_bar: Annotated[NonNegative, Field(le=0.2)] = Field(
         0.0, description="Standard deviation of the pressure reading"
+    )
+    tolerance_bar: Annotated[NonNegative, Field(le=0.5)] = Field(
+        0.0, description="How far off it may read; controllers stay this much under the limit"
     )
 
 
@@ -119,7 +117,7 @@ class Scenario(Section):
     store: Store = Store()
     start: Start = Start()
     limits: Limits = Limits()
-    controller: Control = Control()
+    controller: Controllers = Controllers()
     sensors: Sensors = Sensors()
     loads: Loads = Loads()
     prices: PriceSource = PriceSource()

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from cosim.loop import catalogue
 from cosim.running.isolation.channel import Channel
 from cosim.running.isolation.supervisor import Pulse, Supervisor
 from cosim.workers.parcel import Contents, Parcel
 from cosim.workers.shard import Beacon, Order, Reply, Shard
+from optimizers.controllers import factory
 
 
 class Assignment(NamedTuple):
@@ -24,7 +24,7 @@ class Host(Supervisor):
 
     def __init__(self, assignment: Assignment, contents: Contents) -> None:
         names = {parcel.scenario.controller.name for parcel in assignment.parcels}
-        super().__init__(run_shard, [__name__, *catalogue.modules(names)])
+        super().__init__(run_shard, [__name__, *factory.modules(names)])
         self._assignment, self._contents = assignment, contents
         self._beacon = Beacon(self.scratch)
         self.orders_done = 0

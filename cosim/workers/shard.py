@@ -146,8 +146,7 @@ class _Store:
         # Sensors of its own, so that this early look uses up none of the run's noise.
         sensors = Sensors(scenario, outputs, job.prices)
         self._capped.measured = sensors.measure(0.0, self._loop.plant.read())
-        error = scenario.controller.conductance_error
-        design = scenario.store.design().with_conductances_times(1 + error)
+        design = catalogue.setup_of(scenario).design
         self._bidder, self._limits = Bidder(design, scenario.limits), scenario.limits
         self._decoder = Decoder(job.layout, outputs, job.prices)
         self._scores, self._running = Scores(self._limits), 0

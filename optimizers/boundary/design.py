@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from optimizers.boundary import refrigerant
-from optimizers.boundary.arrays import Floats
+from optimizers.boundary.arrays import Each, Floats, NumberOrEach
 
 
 @dataclass(frozen=True)
@@ -20,34 +20,51 @@ class Design:
     neighbours: tuple[tuple[int, int], ...] = ()
     """Pairs of case numbers, counted from 1."""
     food_kg: float | tuple[float, ...] = 200.0
-    food_J_kgK: float = 1000.0
-    air_kg: float = 50.0
+    food_J_kgK: NumberOrEach = 1000.0
+    air_kg: NumberOrEach = 50.0
     air_J_kgK: float = 1000.0
-    wall_kg: float = 260.0
+    wall_kg: NumberOrEach = 260.0
     wall_J_kgK: float = 385.0
-    food_air_W_K: float = 300.0
-    ambient_W_K: float = 275.0
+    food_air_W_K: NumberOrEach = 300.0
+    ambient_W_K: NumberOrEach = 275.0
     neighbour_W_K: float = 500.0
-    air_evaporator_W_K: float = 225.0
-    air_wall_W_K: float = 500.0
-    wall_refrigerant_W_K: float = 4000.0
+    air_evaporator_W_K: NumberOrEach = 225.0
+    air_wall_W_K: NumberOrEach = 500.0
+    wall_refrigerant_W_K: NumberOrEach = 4000.0
     ambient_degC: float = 20.0
-    refrigerant_kg: float = 1.0
+    refrigerant_kg: NumberOrEach = 1.0
     fill_s: float = 40.0
     flow_s: float = 50.0
-    compressor_m3_s: float = 0.02
+    compressor_m3_s: NumberOrEach = 0.02
     volumetric_efficiency: float = 0.81
+
+    def __post_init__(self) -> None:
+        for key in _BY_UNIT:
+            if np.ndim(value := getattr(self, key)):
+                object.__setattr__(self, key, Each(map(float, value)))
+
+    @cached_property
+    def average(self) -> Self:
+        """The same store with every case, and every compressor, as the mean of them."""
+        means: dict[str, Any] = {key: mean(getattr(self, key)) for key in _BY_UNIT}
+        return replace(self, **means)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Each compressor's displacement against the mean, to which the figures below belong."""
+        return np.full(self.compressors, self.compressor_m3_s / mean(self.compressor_m3_s))
 
     @cached_property
     def food_J_K(self) -> Floats:
-        return np.full(self.cases, self.food_kg, dtype=np.float64) * self.food_J_kgK
+        each: Floats = np.full(self.cases, self.food_kg, dtype=np.float64) * self.food_J_kgK
+        return each
 
     @property
-    def air_J_K(self) -> float:
+    def air_J_K(self) -> NumberOrEach:
         return self.air_kg * self.air_J_kgK
 
     @property
-    def wall_J_K(self) -> float:
+    def wall_J_K(self) -> NumberOrEach:
         return self.wall_kg * self.wall_J_kgK
 
     @cached_property
@@ -63,10 +80,10 @@ class Design:
         return sparse.csr_array(links - sparse.diags_array(links.sum(axis=1)))
 
     def compressor_kg_s(self, suction_bar: float) -> float:
-        return refrigerant.density_kg_m3(suction_bar) * self._swept_m3_s
+        return refrigerant.density_kg_m3(suction_bar) * self.swept_m3_s
 
     def compressor_kW(self, suction_bar: float) -> float:
-        return refrigerant.work_J_m3(suction_bar) * self._swept_m3_s / 1000
+        return refrigerant.work_J_m3(suction_bar) * self.swept_m3_s / 1000
 
     def manifold_kg_bar(self, suction_bar: float) -> float:
         return self.manifold_m3 * refrigerant.density_slope_kg_m3bar(suction_bar)
@@ -76,9 +93,15 @@ class Design:
         wrong = {key: value * factor for key, value in vars(self).items() if key in _CONDUCTANCES}
         return replace(self, **wrong)
 
-    @property
-    def _swept_m3_s(self) -> float:
-        return self.compressor_m3_s * self.volumetric_efficiency
+    @cached_property
+    def swept_m3_s(self) -> float:
+        return mean(self.compressor_m3_s) * self.volumetric_efficiency
 
 
 _CONDUCTANCES = {name for name in Design.__dataclass_fields__ if name.endswith("_W_K")}
+_BY_UNIT = [key for key, field in Design.__dataclass_fields__.items() if field.type is NumberOrEach]
+
+
+def mean(value: NumberOrEach) -> float:
+    """Of equal values, exactly that value."""
+    return float(np.mean(value) if np.ptp(value) else np.max(value))

@@ -1,15 +1,16 @@
 """The boundary of a controller: what it is told once, what it measures, and what it returns."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from numpy.typing import ArrayLike
 
-from optimizers.boundary.arrays import Floats
+from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.design import Design
 from optimizers.boundary.schedule import Schedule
-from optimizers.boundary.settings import Limits
+from optimizers.boundary.settings import Control, Limits
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,12 @@ class Setup:
     suction_noise_bar: float = 0.0
     sample_s: float = 60.0
     """The time between calls of `step`, unless the controller sets a `sample_s` of its own."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The scenario's `[controller.settings]`, which only a user's controller reads."""
+    suction_tolerance_bar: float = 0.0
+    """How far off the pressure sensor may read, by its data sheet."""
+    control: Control = field(default_factory=Control)
+    """The scenario's settings for our controllers, so that one can be made from this alone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +46,19 @@ class Measurement:
     power_cap_kW: float = math.inf
     price_forecast: Schedule | None = None
     """Prices on the run's clock, only where the scenario says that they are known ahead."""
+    valves_open: Flags | None = None
+    """What is really open, which a fault can make differ from the last action."""
+    compressors_on: Flags | None = None
+    """What is really running."""
+
+
+class Alarm(NamedTuple):
+    """Something that a controller has found wrong. It is raised once, when it is found."""
+
+    kind: str
+    text: str
+    case: int | None = None
+    """Counted from 1."""
 
 
 class Diagnostics(NamedTuple):
@@ -65,6 +85,7 @@ class Action:
     valves: ArrayLike
     compressors: ArrayLike
     diagnostics: Diagnostics | None = None
+    alarms: Sequence[Alarm] = ()
 
 
 @runtime_checkable

@@ -1,10 +1,12 @@
 """The limits of a store and the settings of the controllers, as a scenario spells them."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
 
+from optimizers.boundary.arrays import Each, Floats, NumberOrEach
 from optimizers.boundary.schedule import Schedule
 
 
@@ -35,22 +37,45 @@ Interval = Annotated[Number, Field(ge=0.1, le=3600)]
 Pressures = Annotated[Schedule, between(0.2, 3.3)]
 
 
-class Limits(Section):
-    """What every controller is held to, and scored against."""
+if TYPE_CHECKING:
+    ByCase = NumberOrEach
+else:
+    ByCase = Annotated[
+        Celsius | Annotated[list[Celsius], Field(min_length=1), AfterValidator(Each)],
+        PlainSerializer(lambda value: np.asarray(value).tolist()),
+    ]
 
-    air_min_degC: Celsius = Field(0.0, description="Lower end of the air band")
-    air_max_degC: Celsius = Field(5.0, description="Upper end of the air band")
-    food_min_degC: Celsius = Field(0.0, description="Food freezes below this")
-    food_max_degC: Celsius = Field(5.0, description="Food is unsafe above this")
+
+class Bands(NamedTuple):
+    """The temperature limits, with one value for each case."""
+
+    air_min_degC: Floats
+    air_max_degC: Floats
+    food_min_degC: Floats
+    food_max_degC: Floats
+
+
+class Limits(Section):
+    """What every controller is held to, and scored against. A temperature may be by case."""
+
+    air_min_degC: ByCase = Field(0.0, description="Lower end of the air band")
+    air_max_degC: ByCase = Field(5.0, description="Upper end of the air band")
+    food_min_degC: ByCase = Field(0.0, description="Food freezes below this")
+    food_max_degC: ByCase = Field(5.0, description="Food is unsafe above this")
     suction_max_bar: Pressures = Field(Schedule.of(1.7), description="Highest suction pressure")
     power_cap_kW: Annotated[Schedule, between(0, math.inf)] = Field(
         Schedule.of(math.inf), description="Highest rack power; inf is no cap"
     )
 
+    def by_case(self, cases: int) -> Bands:
+        return Bands(*(np.full(cases, getattr(self, key), dtype=float) for key in Bands._fields))
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         for part in ("air", "food"):
-            if getattr(self, f"{part}_min_degC") >= getattr(self, f"{part}_max_degC"):
+            low, high = (np.array(getattr(self, f"{part}_{end}_degC")) for end in ("min", "max"))
+            comparable = not (low.ndim and high.ndim) or low.size == high.size
+            if comparable and (low >= high).any():
                 raise ValueError(f"{part}_min_degC must be below {part}_max_degC")
         return self
 
@@ -101,3 +126,37 @@ class BilevelSettings(Section):
     )
     audit: bool = Field(False, description="Check each linear or greedy decision against exact")
     time_limit_s: Positive = Field(10.0, description="Limit on one exact solve")
+
+
+Dwell = Annotated[NonNegative, Field(le=3600)]
+
+
+class MpcSettings(Section):
+    """The settings of `mpc`."""
+
+    sample_s: Annotated[Number, Field(ge=1, le=60)] = Field(
+        10.0, description="Time between decisions"
+    )
+    switch_kWh: Annotated[NonNegative, Field(le=100)] = Field(
+        0.018, description="The energy that is worth one compressor switch; more switches less"
+    )
+    compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
+    compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")
+    valve_min_on_s: Dwell = Field(20.0, description="Shortest time that a valve is open")
+    valve_min_off_s: Dwell = Field(20.0, description="Shortest time that it is closed")
+    valve_cycle_s: Dwell = Field(60.0, description="Shortest time from one opening to the next")
+    plan_s: Annotated[NonNegative, Field(le=86400)] = Field(
+        7200.0, description="How far the plan looks for prices and caps; 0 never cools ahead"
+    )
+    plan_iterations: Annotated[Count, Field(le=10**9)] = Field(
+        10_000, description="Limit on the simplex iterations of one plan"
+    )
+    time_limit_s: Positive = Field(30.0, description="Limit on the time of one plan")
+
+
+class Control(BilevelSettings):
+    """The settings of all our controllers."""
+
+    pi: PiSettings = PiSettings()
+    pi_tuned: PiSettings = PiSettings()
+    mpc: MpcSettings = MpcSettings()

@@ -41,7 +41,7 @@ def test_an_audit_puts_the_true_gap_beside_the_bound_and_changes_nothing():
 
 
 def test_exact_counts_the_steps_at_which_time_ran_out():
-    assert briefly("exact", time_limit_s=1e-9)["fallback_steps"] > 20
+    assert briefly("exact", horizon=2, time_limit_s=1e-9)["fallback_steps"] > 20
 
 
 @pytest.mark.parametrize("controller", ["linear", "greedy"])

@@ -115,7 +115,8 @@ class Envelope:
         safe = limits.food_max_degC - _FOOD_MARGIN_K
         for_food = safe + _FOOD_GAIN * (limits.food_max_degC - food_degC)
         coldest = min((self._lower_degC + limits.air_max_degC) / 2, safe)
-        return np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
+        upper: Floats = np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
+        return upper
 
     def _learn(self, time_s: float, estimate: Estimate, upper: Floats, surprise_bar: float) -> None:
         """Follow the running means: the error in pressure, the spread of the air, and the load."""

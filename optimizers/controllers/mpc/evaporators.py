@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import expm
 
 from optimizers.boundary import refrigerant
-from optimizers.boundary.arrays import Flags, Floats
-from optimizers.boundary.design import Design
+from optimizers.boundary.arrays import Flags, Floats, column
+from optimizers.boundary.design import Design, mean
 from optimizers.estimation.case_models import (
     AIR,
     FOOD,
@@ -115,7 +115,8 @@ class Walled(Evaporators):
 
     def evaporation_degC(self, cooling_W: Floats, air_degC: Floats) -> Floats:
         d = self.design
-        return air_degC - cooling_W * (1 / d.air_wall_W_K + self._SPARE / d.wall_refrigerant_W_K)
+        resistance_K_W = np.asarray(1 / d.air_wall_W_K + self._SPARE / d.wall_refrigerant_W_K)
+        return air_degC - cooling_W * resistance_K_W
 
     def vapour_kg(self, state: Floats, bar: float, open_s: Floats, times_s: Floats) -> Floats:
         d, latent = self.design, refrigerant.latent_J_kg(bar)
@@ -168,16 +169,17 @@ class Direct(Evaporators):
         self._open_kg_s = design.refrigerant_kg / design.flow_s
 
     def cooling_J_kg(self, bar: float) -> float:
-        return self.capacity_W(bar)[0] / self._open_kg_s
+        return self.capacity_W(bar)[0] / mean(self._open_kg_s)
 
     def capacity_W(self, bar: float) -> tuple[float, float]:
         return -self.design.air_evaporator_W_K * refrigerant.evaporation_degC(bar), 0.0
 
     def evaporation_degC(self, cooling_W: Floats, air_degC: Floats) -> Floats:
-        return -self._SPARE * cooling_W / self.design.air_evaporator_W_K
+        return -self._SPARE * cooling_W / np.asarray(self.design.air_evaporator_W_K)
 
     def vapour_kg(self, state: Floats, bar: float, open_s: Floats, times_s: Floats) -> Floats:
-        return self._open_kg_s * np.minimum(open_s[..., None], times_s)
+        vapour: Floats = column(self._open_kg_s) * np.minimum(open_s[..., None], times_s)
+        return vapour
 
     def demand(
         self,

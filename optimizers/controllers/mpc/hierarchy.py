@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from optimizers.boundary.interface import Action, Diagnostics, Measurement, Setup
-from optimizers.boundary.settings import BilevelSettings
+from optimizers.boundary.settings import BilevelSettings, MpcSettings
 from optimizers.controllers.mpc.dwell import Bank
 from optimizers.controllers.mpc.envelope import Aims, Envelope
 from optimizers.controllers.mpc.evaporators import Direct, Walled
 from optimizers.controllers.mpc.forecast import Forecast
 from optimizers.controllers.mpc.plan import STEP_S, Course, Plan, PlanError
 from optimizers.controllers.mpc.staging import Staging
-from optimizers.controllers.mpc.tuning import MpcSettings
 from optimizers.controllers.mpc.valves import Valves
 from optimizers.estimation.observer import Estimate, Observer
 

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from optimizers.boundary.arrays import Floats
+from optimizers.boundary.settings import MpcSettings
 from optimizers.controllers.mpc.average import AverageCase
 from optimizers.controllers.mpc.envelope import Aims
 from optimizers.controllers.mpc.evaporators import Evaporators
-from optimizers.controllers.mpc.tuning import MpcSettings
 from optimizers.estimation.case_models import AIR, LOAD, WALL
 from optimizers.estimation.observer import Estimate
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Floats
+from optimizers.boundary.settings import MpcSettings
 from optimizers.controllers.mpc.average import AverageCase
 from optimizers.controllers.mpc.candidates import Schedules, Stages
 from optimizers.controllers.mpc.cycle import Cycle
@@ -14,7 +15,6 @@ from optimizers.controllers.mpc.dwell import Bank
 from optimizers.controllers.mpc.envelope import Aims
 from optimizers.controllers.mpc.evaporators import Evaporators
 from optimizers.controllers.mpc.plan import Course
-from optimizers.controllers.mpc.tuning import MpcSettings
 from optimizers.estimation.case_models import AIR
 from optimizers.estimation.observer import Estimate
 

@@ -1,0 +1,29 @@
+"""Our controllers by name. Each is imported when it is asked for, since some load solvers."""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from typing import Any
+
+from optimizers.boundary.interface import Controller, Setup
+
+_OURS: dict[str, tuple[str, Callable[[Any, Setup], Controller]]] = {
+    "pi": ("pi", lambda module, setup: module.Pi(setup, setup.control.pi)),
+    "pi-tuned": ("pi", lambda module, setup: module.Pi(setup, setup.control.pi_tuned)),
+    "linear": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "linear")),
+    "greedy": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "greedy")),
+    "exact": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "exact")),
+    "mpc": ("mpc.hierarchy", lambda module, s: module.Mpc(s, s.control.mpc, s.control)),
+}
+NAMES = tuple(_OURS)
+
+
+def make(name: str, setup: Setup) -> Controller:
+    """One of our controllers, with the scenario's settings. Step it every `sample_s` of its own."""
+    if name not in _OURS:
+        raise ValueError(f"there is no controller called {name!r}; choose from {', '.join(NAMES)}")
+    return _OURS[name][1](import_module(*modules([name])), setup)
+
+
+def modules(names: Iterable[str]) -> list[str]:
+    """The modules of those among these controllers that are ours."""
+    return [f"{__package__}.{_OURS[name][0]}" for name in names if name in _OURS]

@@ -17,6 +17,7 @@ from fmpy.sundials import CVodeSolver
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
+from benchmarks.measuring import COLDLOOP, Cost, command_cost, fastest
 from benchmarks.table import Row, show
 from fmu.export import Store, build
 
@@ -30,14 +31,16 @@ ACCURACY_K = 1e-3
 UNIT = (*((i, i + 1) for i in (1, 2, 3, 4, 6, 7, 8, 9)), *((i, i + 5) for i in range(1, 6)))
 
 
+def store_of(cases: int) -> Store:
+    pairs = tuple((a + at, b + at) for at in range(0, cases, 10) for a, b in UNIT)
+    return Store("detailed", cases, cases, pairs)
+
+
 class Replay:
     """Two hours of the detailed plant under seeded random valves, on one FMU."""
 
     def __init__(self, cases: int, compiler: Literal["omc", "builtin"], folder: Path) -> None:
-        pairs = tuple((a + at, b + at) for at in range(0, cases, 10) for a, b in UNIT)
-        started = time.perf_counter()
-        path = build(Store("detailed", cases, cases, pairs), compiler).path
-        self.export_s = time.perf_counter() - started
+        path = build(store_of(cases), compiler).path
         self.folder = fmpy.extract(path, folder / path.stem)
         self.description = fmpy.read_model_description(self.folder, validate=False)
         named = {v.name: v.valueReference for v in self.description.modelVariables}
@@ -172,6 +175,38 @@ def against_rival(ours: Replay, folder: Path) -> Row:
     )
 
 
+def export_cost(cases: int) -> tuple[float, Cost]:
+    """The CPU time and the cost of one export by the command, with its C compilers."""
+    before = os.times()
+    sizes = ("--set", f"store.cases={cases}", "--set", f"store.compressors={cases}")
+    cost = command_cost(*COLDLOOP, "fmu", "detailed", "--compiler", "builtin", *sizes)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4]), cost
+
+
+def export_rows() -> list[Row]:
+    (small_cpu, small), (large_cpu, large) = export_cost(100), export_cost(1000)
+    time_grows, memory_grows = large_cpu / small_cpu, large.megabytes / small.megabytes
+    build(store_of(10), "builtin")
+    (cached_s,) = fastest(lambda: build(store_of(10), "builtin"))
+    return [
+        Row(
+            "Export of 1,000 cases",
+            f"{large_cpu:.0f} s of CPU ({large.seconds:.0f} s by the clock), {large.megabytes:.0f} MB",
+            "under 30 s and 1 GB",
+            large_cpu < 30 and large.megabytes < 1000,
+        ),
+        Row(
+            "Export, from 100 to 1,000 cases",
+            f"{time_grows:.1f} times the CPU time (from {small_cpu:.1f} s), "
+            f"{memory_grows:.1f} times the memory (from {small.megabytes:.0f} MB)",
+            "at most 12 times each",
+            max(time_grows, memory_grows) <= 12,
+        ),
+        Row("Finding ten cases in the cache", f"{cached_s * 1e3:.1f} ms", "20 ms", cached_s < 0.02),
+    ]
+
+
 def measure() -> list[Row]:
     # An empty cache, so that the exports are really made.
     with (
@@ -179,6 +214,7 @@ def measure() -> list[Row]:
         mock.patch.dict(os.environ, COLDLOOP_CACHE=scratch),
     ):
         folder = Path(scratch)
+        exports = export_rows()
         ten, hundred, thousand = (Replay(cases, "builtin", folder) for cases in (10, 100, 1000))
         small, large = (
             best_of_three(replay.stepped, SAMPLE_S) / (SAMPLES * SAMPLE_S)
@@ -186,12 +222,7 @@ def measure() -> list[Row]:
         )
         return [
             against_rival(ten, folder),
-            Row(
-                "Export of 1,000 cases",
-                f"{thousand.export_s:.0f} s (10 cases: {ten.export_s:.1f} s)",
-                "under 180 s",
-                thousand.export_s < 180,
-            ),
+            *exports,
             Row(
                 "A step of 1 s, from 100 to 1,000 cases",
                 f"{large / small:.1f} times: {small * 1e6:.0f} µs to {large * 1e6:.0f} µs",

@@ -26,18 +26,22 @@ def library_path() -> Path:
 def library_hash() -> str:
     """A hash of the library's .mo files that does not depend on their place or line ends."""
     folder = library_path()
-    return content_hash(folder, modelica_files(folder))
+    return content_hash(folder, files_below(folder, (".mo",)))
 
 
-def modelica_files(folder: Path) -> list[Path]:
-    """The sources of a package, without the hidden files that editors leave beside them."""
-    return [path for path in folder.rglob("*.mo") if not path.name.startswith(".")]
+def files_below(folder: Path, suffixes: tuple[str, ...]) -> list[str]:
+    """Names relative to `folder`, in order, without the hidden files that editors leave."""
+    found, skip = [], len(str(folder)) + 1
+    for parent, _, names in os.walk(folder):
+        below = f"{parent}/"[skip:].replace(os.sep, "/")
+        found += [below + name for name in names if name.endswith(suffixes) and name[0] != "."]
+    return sorted(found)
 
 
-def content_hash(folder: Path, files: Iterable[Path]) -> str:
-    """A hash of text files' contents and of their names below `folder`."""
+def content_hash(folder: Path, names: Iterable[str]) -> str:
+    """A hash of the names and contents of text files in `folder`."""
     digest = hashlib.sha256()
-    for name in sorted(path.relative_to(folder).as_posix() for path in files):
+    for name in names:
         try:
             content = (folder / name).read_bytes().replace(b"\r\n", b"\n")
         except OSError as error:

@@ -10,8 +10,8 @@ from collections.abc import Sized
 from pathlib import Path
 
 from fmu.export.errors import ExportError
-from fmu.export.scanning import files_in_use, tokens
 from fmu.export.store import Store, store_source
+from fmu.export.tokens import Code, files_in_use
 
 _BASE = re.compile(r"\bextends (?:\w+ \. )*(\w+)")
 _PARAMETER = re.compile(r"(?<!final )\bparameter (?:\w+ \. )*(\w+) (\w+) (?:\[ (.*?) \])?")
@@ -19,7 +19,7 @@ _PARAMETER = re.compile(r"(?<!final )\bparameter (?:\w+ \. )*(\w+) (\w+) (?:\[ (
 
 def check_parameters(store: Store, library: Path) -> None:
     """Refuse a name that the plant does not have, and a value of the wrong size."""
-    declared = _declared(store_source(store).encode(), library)
+    declared = _declared(store_source(store), library)
     lengths = {"nCases": store.cases, "nCompressors": store.compressors}
     for name, value in store.parameters.items():
         if name not in declared:
@@ -35,13 +35,13 @@ def check_parameters(store: Store, library: Path) -> None:
             raise ExportError(f"The parameter {name} needs {wanted}.")
 
 
-def _declared(source: bytes, library: Path) -> dict[str, str]:
+def _declared(source: str, library: Path) -> dict[str, str]:
     """The Real parameters that `source` inherits, each with its dimension as written."""
     classes = {path.stem: text for path, text in files_in_use(source, library).items()}
     declared = {}
-    texts = [source]
+    texts = [Code(source)]
     for text in texts:
-        code = " ".join(t[0].decode(errors="replace") for t in tokens(text) if t[0][:1] != b'"')
+        code = " ".join(word for word in text if word[0] != '"')
         texts += [classes.pop(base) for base in _BASE.findall(code) if base in classes]
         for of_type, name, size in _PARAMETER.findall(code):
             if of_type not in ("Integer", "Boolean", "String"):

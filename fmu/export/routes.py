@@ -1,5 +1,6 @@
 """Choose between the two compilers, and name a build by everything that goes into it."""
 
+import functools
 import hashlib
 import shutil
 import sysconfig
@@ -9,8 +10,7 @@ from typing import Literal
 
 from fmu.export import cache, omc
 from fmu.export.errors import ExportError
-from fmu.export.library import content_hash, library_hash, library_path
-from fmu.export.parameters import check_parameters
+from fmu.export.library import content_hash, files_below, library_hash, library_path
 from fmu.export.store import MODEL_NAME, Store, store_source
 
 
@@ -33,11 +33,13 @@ def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") ->
     library = library_hash()
 
     def make(scratch: Path) -> Path:
+        # The imports here are kept off the way to a cached FMU, which every command takes.
+        from fmu.export.parameters import check_parameters
+
         check_parameters(store, library_path())
         if compiler == "omc":
             made = omc.export(source, MODEL_NAME, scratch)
         else:
-            # Imported here because rumoca and CasADi are slow to load.
             from fmu.export import builtin
 
             made = builtin.export(source, MODEL_NAME, library_path(), scratch)
@@ -52,6 +54,7 @@ def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") ->
     return Built(path, compiler, cached)
 
 
+@functools.cache
 def _exporter_hash() -> str:
     here = Path(__file__).parent
-    return content_hash(here, (p for p in here.rglob("[!.]*") if p.suffix in (".py", ".c", ".h")))
+    return content_hash(here, files_below(here, (".py", ".c", ".h")))

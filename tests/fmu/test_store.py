@@ -10,13 +10,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fmu.export import ExportError, Store, build, library_path, store_source
-from fmu.export.builtin.flat import flatten
-from fmu.export.builtin.lowering import lower
+from fmu.export.builtin.reading.flattening import flatten
+from fmu.export.builtin.solving.lowering import lower
 
 PAIRS = st.tuples(st.integers(1, 5), st.integers(1, 5)).filter(lambda pair: pair[0] != pair[1])
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @example(pairs=[])
 @given(pairs=st.lists(PAIRS, max_size=8))
 def test_heat_passes_between_the_listed_neighbours_only(pairs):

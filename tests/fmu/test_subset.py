@@ -168,13 +168,8 @@ REFUSED = [
     ("", "algorithm y := x;", "algorithm sections"),
     ("", 'y = 1; if x > 0 then assert(x < 1, "lost"); end if;', "assert inside an if-equation"),
     (PORTS, "y = 1; if true then connect(t[1].port, g.port_a); end if;", "connect inside"),
-    (PORTS + "parameter Integer k = 2;", "y = 1; connect(t[k].port, g.port_a);", "connect with"),
-    (PORTS, "y = 1; connect(t[mod(3, 2)].port, g.port_a);", "connect with a subscript"),
-    (
-        PORTS + "parameter Integer k[1] = {2};",
-        "y = 1; connect(t[k[1]].port, g.port_a);",
-        "connect with a subscript",
-    ),
+    (PORTS, "y = 1; connect(t[end].port, g.port_a);", "connect with a slice or with `end`"),
+    (PORTS, "y = t[3].port.T;", r"t\[3\], which is outside its array"),
 ]
 
 

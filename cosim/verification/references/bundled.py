@@ -7,7 +7,7 @@ from pathlib import Path
 from cosim.scenario.store import Store
 from cosim.verification.references.provenance import Reference, Settings
 from cosim.verification.traces.naming import TRAJECTORY, read_trace
-from fmu.export.library import content_hash, library_path, modelica_files
+from fmu.export.library import content_hash, files_below, library_path
 
 FOLDER = Path(__file__).with_name("data")
 MANIFEST = "references.json"
@@ -51,7 +51,4 @@ def find(store: Store) -> Stored | None:
 def source_hashes() -> dict[str, str]:
     """One for each file of the library, so that a stale reference can say what has changed."""
     folder = library_path()
-    return {
-        file.relative_to(folder).as_posix(): content_hash(folder, [file])[:16]
-        for file in sorted(modelica_files(folder))
-    }
+    return {name: content_hash(folder, [name])[:16] for name in files_below(folder, (".mo",))}

@@ -1,23 +1,35 @@
 """The built-in route: rumoca flattens, CasADi solves, a C compiler makes the FMU."""
 
+import gc
 import hashlib
 import zipfile
 from pathlib import Path
 
 import fmpy
 
-from fmu.export.builtin import cc
-from fmu.export.builtin.ccode import c_sources
-from fmu.export.builtin.description import model_description
-from fmu.export.builtin.flat import flatten
-from fmu.export.builtin.lowering import lower
+from fmu.export.builtin.reading.flattening import flatten
+from fmu.export.builtin.solving.lowering import lower
+from fmu.export.builtin.writing import toolchain
+from fmu.export.builtin.writing.c_sources import c_sources
+from fmu.export.builtin.writing.model_description import model_description
 
 __all__ = ["export"]
 
 
 def export(source: str, model: str, library: Path, scratch: Path) -> Path:
     """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
-    compiler = cc.find()
+    collects = gc.isenabled()
+    # The collector would walk millions of nodes again and again, and find no cycle.
+    gc.disable()
+    try:
+        return _export(source, model, library, scratch)
+    finally:
+        if collects:
+            gc.enable()
+
+
+def _export(source: str, model: str, library: Path, scratch: Path) -> Path:
+    compiler = toolchain.find()
     system = lower(flatten(source, model, library, scratch))
 
     sources = c_sources(system)
@@ -30,7 +42,7 @@ def export(source: str, model: str, library: Path, scratch: Path) -> Path:
 
     units = [name for name in sources if name.endswith(".c")]
     binary = model + fmpy.sharedLibraryExtension
-    cc.link_library(compiler, units, binary, scratch)
+    toolchain.link_library(compiler, units, binary, scratch)
     members = {
         "modelDescription.xml": model_description(system, model, guid, units),
         f"binaries/{fmpy.platform}/{binary}": (scratch / binary).read_bytes(),

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import casadi as ca
 
-from fmu.export.builtin import values as v
-from fmu.export.builtin.declarations import Declarations, Scalar
-from fmu.export.builtin.expressions import Component, Scope
-from fmu.export.builtin.flat import Flat, Node, UnsupportedError
-from fmu.export.builtin.publishing import publish, require_bounds
-from fmu.export.builtin.sorting import Equation, solve
-from fmu.export.builtin.system import Mode, System
-from fmu.export.builtin.values import Text, Value
+from fmu.export.builtin.reading.flat import Flat, Node, UnsupportedError
+from fmu.export.builtin.solving import values as v
+from fmu.export.builtin.solving.connections import Connections
+from fmu.export.builtin.solving.declarations import Declarations, Scalar, is_fixed
+from fmu.export.builtin.solving.expressions import Component, Scope
+from fmu.export.builtin.solving.publishing import publish, require_bounds
+from fmu.export.builtin.solving.sorting import Equation, solve
+from fmu.export.builtin.solving.system import Mode, System
+from fmu.export.builtin.solving.values import Text, Value
 
 _SECTIONS_REFUSED = {
     "algorithms": "algorithm sections outside functions",
@@ -28,7 +29,9 @@ def lower(flat: Flat) -> System:
             raise flat.refusal(item["span"], construct)
     names = Declarations(flat)
     scalars = list(names.scalars())
-    equations = [*_bindings(flat, names), *_equations(flat, names, "")]
+    connections = Connections(flat)
+    equations = [*_bindings(flat, names), *_equations(flat.model["equations"], names, connections)]
+    equations += connections.equations(names)
     for assertion in flat.model["assert_equations"]:
         with names.at(assertion["span"]) as scope:
             scope.check(assertion)
@@ -50,7 +53,9 @@ def lower(flat: Flat) -> System:
     held = {mode.held.element_hash() for mode in modes}
     solved = [(symbol, value) for symbol, value in solved if symbol.element_hash() not in held]
     value_of, modes = _eliminate(solved, modes, names)
-    variables, published = publish(flat, scalars, names.derivatives, value_of, starts)
+    variables, published = publish(
+        flat, scalars, connections.connected, names.derivatives, value_of, starts
+    )
     return System(
         flat.model["model_description"], names.time, variables, published, modes, names.assertions
     )
@@ -58,35 +63,27 @@ def lower(flat: Flat) -> System:
 
 def _bindings(flat: Flat, names: Declarations) -> Iterator[Equation]:
     for name, declaration in flat.model["variables"].items():
-        is_fixed = {"Parameter", "Constant"} & {*declaration["variability"]}
-        if declaration["binding"] and not is_fixed:
+        if declaration["binding"] and not is_fixed(declaration):
             with names.at(declaration["source_span"]) as scope:
                 pairs = _pairs(names.lookup(name), scope.value(declaration["binding"]))
             yield from (Equation(*pair, declaration["source_span"]) for pair in pairs)
 
 
-def _equations(flat: Flat, names: Declarations, prefix: str) -> Iterator[Equation]:
-    listed = flat.model[f"{prefix}equations"]
-    # For some loops rumoca lists zeros in place of most equations, and keeps a template.
-    from_template: dict[int, tuple[Node, dict[str, Value]]] = {}
-    for loop in flat.model[f"{prefix}structured_equations"]:
-        if loop["interiors_materialized"]:
-            continue
-        first = loop["first_equation_index"]
-        if not loop["template"]:
-            raise flat.refusal(listed[first]["span"], "this form of for-equation")
-        ranges = [
-            (b["display_name"], range(b["lower"], b["upper"] + (b["step"] > 0 or -1), b["step"]))
-            for b in loop["domain"]["binders"]
-        ]
-        points = Scope(names).over(ranges)
-        rows = ((body, point.names) for point in points for body in loop["template"]["body"])
-        from_template.update(enumerate(rows, first))
-
-    for at, equation in enumerate(listed):
-        residual, indices = from_template.get(at, (equation["residual"], {}))
-        with names.at(equation["span"], timeless=bool(prefix)) as scope:
-            pairs = _sides(residual, replace(scope, names=indices))
+def _equations(
+    listed: list[Node], names: Declarations, connections: Connections | None = None
+) -> Iterator[Equation]:
+    """The equations in a section. One with no `connections` holds at the start alone."""
+    for equation in listed:
+        residual, pairs = equation["residual"], []
+        with names.at(equation["span"], timeless=not connections) as outer:
+            if not residual:
+                raise UnsupportedError("this form of for-equation")
+            scope = replace(outer, names=equation["indices"]) if equation["indices"] else outer
+            link = residual.get("Binary", {}).get("rhs", {}).get("Link")
+            if link and connections:
+                connections.add(link["id"], scope.value(link["values"]), equation["scope"])
+            else:
+                pairs = _sides(residual, scope)
         yield from (Equation(*pair, equation["span"]) for pair in pairs)
 
 
@@ -105,7 +102,7 @@ def _pairs(left: Value, right: Value) -> list[tuple[Value, Value]]:
     def pair(*sides: Value) -> tuple[Value, ...]:
         if any(isinstance(side, Text | Component) for side in sides):
             raise UnsupportedError("equations between strings or whole records")
-        return tuple(side if isinstance(side, ca.SX) else ca.SX(side) for side in sides)
+        return tuple(map(v.symbolic, sides))
 
     return list(v.scalars(v.each(pair, left, right)))
 
@@ -127,7 +124,7 @@ def _starts(
                 scalar.declaration["source_span"],
                 f"fixed=true on a variable that is not under der() ({scalar.name})",
             )
-    for equation in _equations(flat, names, "initial_"):
+    for equation in _equations(flat.model["initial_equations"], names):
         name = str(equation.left)
         if name not in free or not parameters.issuperset(map(str, ca.symvar(equation.right))):
             raise flat.refusal(

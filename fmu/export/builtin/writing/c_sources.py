@@ -4,9 +4,9 @@ import math
 
 import casadi as ca
 
-from fmu.export.builtin.program import Program, literal
-from fmu.export.builtin.system import Assertion, System
-from fmu.export.builtin.values import Value
+from fmu.export.builtin.solving.system import Assertion, System
+from fmu.export.builtin.solving.values import Value
+from fmu.export.builtin.writing.program import Program, literal
 
 _FUNCTIONS_PER_FILE = 40
 _NUMBER_MARK = "\x01"
@@ -122,13 +122,15 @@ def _entry_points(program: Program) -> str:
 
 
 def _equation_files(program: Program) -> dict[str, str]:
-    functions = [
-        f"\nvoid model_{name}_{at}(double *v) {{\n{body}}}\n"
-        for name, bodies in program.functions.items()
-        for at, body in enumerate(bodies)
-    ]
+    """What runs once goes into files of its own, which need no optimizing."""
+    functions: dict[str, list[str]] = {"equations": [], "preparation": []}
+    for name, bodies in program.functions.items():
+        functions["preparation" if name == "prepare" else "equations"] += (
+            f"\nvoid model_{name}_{at}(double *v) {{\n{body}}}\n" for at, body in enumerate(bodies)
+        )
     return {
-        f"equations{number}.c": "#include <math.h>\n"
-        + "".join(functions[first : first + _FUNCTIONS_PER_FILE])
-        for number, first in enumerate(range(0, len(functions), _FUNCTIONS_PER_FILE), 1)
+        f"{stem}{number}.c": "#include <math.h>\n"
+        + "".join(texts[first : first + _FUNCTIONS_PER_FILE])
+        for stem, texts in functions.items()
+        for number, first in enumerate(range(0, len(texts), _FUNCTIONS_PER_FILE), 1)
     }

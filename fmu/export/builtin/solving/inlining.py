@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from fmu.export.builtin import values as v
-from fmu.export.builtin.expressions import Scope
-from fmu.export.builtin.flat import Node, UnsupportedError
-from fmu.export.builtin.intrinsics import INTRINSICS
-from fmu.export.builtin.values import Value
+from fmu.export.builtin.reading.flat import Node, UnsupportedError
+from fmu.export.builtin.solving import values as v
+from fmu.export.builtin.solving.expressions import Scope
+from fmu.export.builtin.solving.intrinsics import INTRINSICS
+from fmu.export.builtin.solving.values import Value
 
 
 def call(function: Node, arguments: list[Value], caller: Scope) -> list[Value]:

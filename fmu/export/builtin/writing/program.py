@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import casadi as ca
 
-from fmu.export.builtin.values import Value, column
+from fmu.export.builtin.solving.values import Value, column
 
 _STATEMENTS_PER_FUNCTION = 400
 

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 import casadi as ca
 
-from fmu.export.builtin.system import System, Variable
-from fmu.export.builtin.values import column
+from fmu.export.builtin.solving.system import System, Variable
+from fmu.export.builtin.solving.values import column
 
 _BASE_UNITS: dict[str, dict[str, int]] = {
     "1": {},

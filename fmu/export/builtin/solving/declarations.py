@@ -9,14 +9,16 @@ from typing import Literal
 
 import casadi as ca
 
-from fmu.export.builtin import functions
-from fmu.export.builtin import values as v
-from fmu.export.builtin.expressions import Component, Crossings, Scope
-from fmu.export.builtin.flat import Flat, Node, Span, UnsupportedError
-from fmu.export.builtin.sorting import Equation
-from fmu.export.builtin.system import Assertion, Mode
-from fmu.export.builtin.values import Text, Value
+from fmu.export.builtin.reading.flat import Flat, Node, Span, UnsupportedError
+from fmu.export.builtin.solving import inlining
+from fmu.export.builtin.solving import values as v
+from fmu.export.builtin.solving.expressions import Component, Crossings, Scope
+from fmu.export.builtin.solving.sorting import Equation
+from fmu.export.builtin.solving.system import Assertion, Mode
+from fmu.export.builtin.solving.values import Text, Value
 from fmu.export.errors import ExportError
+
+Kind = Literal["parameter", "calculatedParameter", "constant", "input", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,10 @@ class Scalar:
     """One element of a declared variable, with its evaluated attributes."""
 
     name: str
-    kind: Literal["parameter", "calculatedParameter", "constant", "input", "unknown"]
+    variable: str
+    kind: Kind
     value: Value
     attributes: dict[str, Value]
-    is_real: bool
     declaration: Node
 
 
@@ -44,16 +46,10 @@ class Declarations:
         self._values: dict[str, Value] = {"time": self.time, **flat.model["enum_literal_ordinals"]}
         self._settable: dict[str, float] = {}
         self._unknown: set[str] = set()
-        self._span = Span(0, 0, 0)
+        self._span = Span(0, 0)
         self._timeless = False
         self._calls: list[str] = []
-        # rumoca has already used these to pick a branch or a size, so they cannot change.
-        self._structural = {
-            name
-            for selection in flat.model.get("parameter_branch_selections", [])
-            for reference in selection["references"]
-            for name in reference
-        }
+        self._shared: dict[int, Value] = {}
 
     @contextmanager
     def at(self, span: Span, *, timeless: bool = False) -> Iterator[Scope]:
@@ -89,6 +85,11 @@ class Declarations:
                 return Component(name)
         return self._values[name]
 
+    def shared(self, expression: Node, scope: Scope) -> Value:
+        if id(expression) not in self._shared:
+            self._shared[id(expression)] = scope.value(expression)
+        return self._shared[id(expression)]
+
     def derivative(self, variable: Value) -> Value:
         name = str(variable) if isinstance(variable, ca.SX) and variable.is_symbolic() else ""
         if name not in self._unknown:
@@ -119,13 +120,13 @@ class Declarations:
         self._calls.append(name)
         try:
             with self.at(function["span"], timeless=self._timeless):
-                return functions.call(function, arguments, scope)
+                return inlining.call(function, arguments, scope)
         finally:
             self._calls.pop()
 
     def _declare(self, name: str, declaration: Node, scope: Scope) -> Value:
         names = v.element_names(name, declaration["dims"])
-        if not _is_fixed(declaration):
+        if not is_fixed(declaration):
             if not self._is_input(name, declaration):
                 self._unknown.update(v.scalars(names))
             return v.each(ca.SX.sym, names)
@@ -136,7 +137,7 @@ class Declarations:
             raise ExportError(
                 f"{name} needs {_amount(v.shape(names))}, but has {_amount(v.shape(value))}."
             )
-        if not self._may_be_set(name, declaration):
+        if not _may_be_set(declaration):
             return value
 
         def free(element: str, default: Value) -> Value:
@@ -150,7 +151,7 @@ class Declarations:
     def _elements(self, name: str, declaration: Node, scope: Scope) -> Iterator[Scalar]:
         names = list(v.scalars(v.element_names(name, declaration["dims"])))
         columns = {}
-        for key in ("min", "max", "nominal", *(() if _is_fixed(declaration) else ("start",))):
+        for key in ("min", "max", "nominal", *(() if is_fixed(declaration) else ("start",))):
             if declaration[key]:
                 columns[key] = list(v.scalars(scope.value(declaration[key])))
         if declaration["fixed"]:
@@ -160,41 +161,28 @@ class Declarations:
         ):
             # An attribute given with `each` has one value for the whole array.
             attributes = {key: column[at % len(column)] for key, column in columns.items()}
-            is_real = self._is_real(declaration)
+            kind: Kind = "unknown" if element in self._unknown else "input"
             if element in self._settable:
-                attributes["start"] = self._settable[element]
-                yield Scalar(element, "parameter", value, attributes, is_real, declaration)
+                kind, attributes["start"] = "parameter", self._settable[element]
             elif "Parameter" in declaration["variability"]:
-                yield Scalar(
-                    element, "calculatedParameter", value, attributes, is_real, declaration
-                )
-            elif _is_fixed(declaration):
-                yield Scalar(element, "constant", value, attributes, is_real, declaration)
-            elif element in self._unknown:
-                yield Scalar(element, "unknown", value, attributes, is_real, declaration)
-            else:
-                yield Scalar(element, "input", value, attributes, is_real, declaration)
-
-    def _is_real(self, declaration: Node) -> bool:
-        of_type = self._flat.model["effective_types"][str(declaration["type_id"])]
-        return bool(of_type["canonical_type"] == self._flat.model["predefined_types"]["real"])
+                kind = "calculatedParameter"
+            elif is_fixed(declaration):
+                kind = "constant"
+            yield Scalar(element, name, kind, value, attributes, declaration)
 
     def _is_input(self, name: str, declaration: Node) -> bool:
         root = re.split(r"[.\[]", name)[0]
         outermost = "." not in name or root in self._flat.model["top_level_connectors"]
         return outermost and "Input" in declaration["causality"] and not declaration["binding"]
 
-    def _may_be_set(self, name: str, declaration: Node) -> bool:
-        return (
-            "Parameter" in declaration["variability"]
-            and self._is_real(declaration)
-            and not (declaration["evaluate"] or declaration["is_protected"])
-            and not self._flat.model["variable_final_flags"].get(name)
-            and name not in self._structural
-        )
+
+def _may_be_set(declaration: Node) -> bool:
+    is_closed = declaration["is_frozen"] or declaration["is_protected"]
+    return "Parameter" in declaration["variability"] and declaration["is_real"] and not is_closed
 
 
-def _is_fixed(declaration: Node) -> bool:
+def is_fixed(declaration: Node) -> bool:
+    """Whether this declares a parameter or a constant."""
     return "Parameter" in declaration["variability"] or "Constant" in declaration["variability"]
 
 

@@ -8,8 +8,9 @@ import casadi as ca
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from fmu.export.builtin.flat import Flat, Span
-from fmu.export.builtin.values import Value
+from fmu.export.builtin.reading.flat import Flat, Span
+from fmu.export.builtin.solving.values import Value
+from fmu.export.errors import ExportError
 
 # A symbolic solution grows with the cube of a loop's size.
 _LARGEST_LOOP = 100
@@ -42,14 +43,24 @@ def solve(
         for equation, (left, right) in zip(equations, sides, strict=True)
     ]
     row_of = csgraph.maximum_bipartite_matching(_graph(candidates, len(unknowns)), "row").tolist()
-    for row in sorted(set(range(len(equations))) - set(row_of)):
+    spare = sorted(set(range(len(equations))) - set(row_of))
+    if len(equations) != len(unknowns):
+        symbol, span = unknowns[row_of.index(-1)] if -1 in row_of else (None, None)
+        raise ExportError(
+            f"The Modelica model has {len(equations)} equations for {len(unknowns)} unknowns. Each "
+            "variable needs one equation: look for an equation or a connect that was added or "
+            "removed.\n  "
+            + (
+                f"none is left for {symbol}: see {flat.locate(span)}"
+                if span
+                else f"no unknown is left for {flat.locate(equations[spare[0]].span)}"
+            )
+        )
+    for row in spare:
         raise flat.refusal(
             equations[row].span,
             "an equation with no unknown left to solve for, as when it ties states to each other",
         )
-    if -1 in row_of:
-        symbol, span = unknowns[row_of.index(-1)]
-        raise flat.refusal(span, f"a variable that no equation determines ({symbol})")
 
     for block in _blocks([sides[row][0] + sides[row][1] for row in row_of]):
         symbols = [unknowns[at][0] for at in block]
@@ -91,17 +102,24 @@ def _solve_linear(equations: list[Equation], symbols: list[Value], flat: Flat) -
             raise refuse("an algebraic loop through a condition or a rounding", equation)
     if len(symbols) > _LARGEST_LOOP:
         raise refuse(f"an algebraic loop of more than {_LARGEST_LOOP} unknowns")
-    unknown = ca.vertcat(*symbols)
-    residual = ca.vertcat(*(equation.left - equation.right for equation in equations))
+    # Most blocks are single equations, and each call into CasADi costs more than its work.
+    is_single = len(symbols) == 1
+    residuals = [equation.left - equation.right for equation in equations]
+    unknown, residual = (x[0] if is_single else ca.vcat(x) for x in (symbols, residuals))
     slope = ca.jacobian(residual, unknown)
-    for row, equation in enumerate(equations):
-        if ca.depends_on(slope[row, :], unknown):
-            raise refuse("a nonlinear algebraic loop or implicit equation", equation)
-    slope = ca.sparsify(slope)
-    constant = slope.is_constant() and len(symbols) > 1
-    rank = np.linalg.matrix_rank(ca.evalf(slope).full()) if constant else ca.sprank(slope)
-    if rank < len(symbols):
+    if not slope.is_constant():
+        for row, equation in enumerate(equations):
+            if ca.depends_on(slope if is_single else slope[row, :], unknown):
+                raise refuse("a nonlinear algebraic loop or implicit equation", equation)
+    if slope.is_zero() or not (is_single or _is_regular(slope)):
         raise refuse("equations with no unique solution")
     offset = ca.substitute(residual, unknown, ca.SX.zeros(len(symbols)))
-    solution = -offset / slope if len(symbols) == 1 else ca.solve(slope, -offset)
-    return list(ca.vertsplit(ca.densify(solution)))
+    if is_single:
+        return [-offset / slope]
+    return list(ca.vertsplit(ca.densify(ca.solve(ca.sparsify(slope), -offset))))
+
+
+def _is_regular(slope: Value) -> bool:
+    if slope.is_constant():
+        return bool(np.linalg.matrix_rank(ca.evalf(slope).full()) == slope.size1())
+    return bool(ca.sprank(ca.sparsify(slope)) == slope.size1())

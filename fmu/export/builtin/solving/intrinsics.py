@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import casadi as ca
 
-from fmu.export.builtin.flat import UnsupportedError
-from fmu.export.builtin.values import Value, each, is_known, scalars, shape, whole
+from fmu.export.builtin.reading.flat import UnsupportedError
+from fmu.export.builtin.solving.values import Value, each, is_known, scalars, shape, whole
 
 
 def _extreme(known: Callable[..., Value], symbolic: Callable[..., Value]) -> Callable[..., Value]:

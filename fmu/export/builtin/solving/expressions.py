@@ -10,10 +10,10 @@ from typing import Protocol
 
 import casadi as ca
 
-from fmu.export.builtin import values as v
-from fmu.export.builtin.flat import Node, UnsupportedError
-from fmu.export.builtin.intrinsics import INTRINSICS, concatenate
-from fmu.export.builtin.values import Text, Value, each, is_known
+from fmu.export.builtin.reading.flat import Node, UnsupportedError
+from fmu.export.builtin.solving import values as v
+from fmu.export.builtin.solving.intrinsics import INTRINSICS, concatenate
+from fmu.export.builtin.solving.values import Text, Value, each, is_known
 
 _ELEMENTWISE: dict[str, Callable[[Value, Value], Value]] = {
     "Add": operator.add,
@@ -35,6 +35,9 @@ class Model(Protocol):
 
     def lookup(self, name: str) -> Value:
         """A variable's value, or a `Component` if no variable has this name."""
+
+    def shared(self, expression: Node, scope: "Scope") -> Value:
+        """The value of an expression that many use, worked out once."""
 
     def derivative(self, variable: Value) -> Value:
         """The symbol for `der(variable)`."""
@@ -97,8 +100,14 @@ class Scope:
                 return _range(self.value(node["start"]), step, self.value(node["end"]))
             case "Index":
                 return self._element(self.value(node["base"]), node["subscripts"])
+            case "Shared":
+                return self.model.shared(node, self)
             case "FieldAccess":
                 return each(functools.partial(self._field, node["field"]), self.value(node["base"]))
+            case "Member":
+                return each(
+                    functools.partial(self._member, node["field"]), self.value(node["base"])
+                )
             case "StringConversion":
                 return Text((self.value(node["value"]),))
         raise UnsupportedError(f"this form of expression ({kind})")
@@ -150,6 +159,11 @@ class Scope:
         if not isinstance(base, Component):
             raise UnsupportedError("records in functions")
         return self.model.lookup(f"{base.name}.{name}")
+
+    def _member(self, name: str, element: Component) -> Value:
+        if isinstance(found := self._field(name, element), Component):
+            raise UnsupportedError(f"{element.name}, which is outside its array")
+        return found
 
     def _chain(self, node: Node) -> Value:
         # A loop down the left operands, because a sum can have thousands of terms.

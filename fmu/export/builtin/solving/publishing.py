@@ -5,11 +5,11 @@ import operator
 
 import casadi as ca
 
-from fmu.export.builtin import values as v
-from fmu.export.builtin.declarations import Declarations, Scalar
-from fmu.export.builtin.flat import Flat
-from fmu.export.builtin.system import Role, State, Variable
-from fmu.export.builtin.values import Text, Value
+from fmu.export.builtin.reading.flat import Flat
+from fmu.export.builtin.solving import values as v
+from fmu.export.builtin.solving.declarations import Declarations, Scalar
+from fmu.export.builtin.solving.system import Role, State, Variable
+from fmu.export.builtin.solving.values import Text, Value
 from fmu.export.errors import ExportError
 
 _BOUNDS = (("min", operator.ge, -math.inf), ("max", operator.le, math.inf))
@@ -43,6 +43,7 @@ def require_bounds(scalars: list[Scalar], names: Declarations) -> None:
 def publish(
     flat: Flat,
     scalars: list[Scalar],
+    connected: set[str],
     derivatives: dict[str, Value],
     value_of: dict[str, Value],
     starts: dict[str, Value],
@@ -59,11 +60,11 @@ def publish(
         is_state = scalar.name in derivatives
         declaration = scalar.declaration
         hidden = declaration["is_protected"] or (
-            "." in scalar.name and (role == "calculatedParameter" or declaration["connected"])
+            "." in scalar.name and (role == "calculatedParameter" or scalar.variable in connected)
         )
-        if not scalar.is_real and role in ("input", "output"):
+        if not declaration["is_real"] and role in ("input", "output"):
             raise flat.refusal(declaration["source_span"], "inputs and outputs that are not Real")
-        if role is None or not scalar.is_real:
+        if role is None or not declaration["is_real"]:
             continue
         if hidden and not is_state and role not in ("input", "output"):
             continue

@@ -12,7 +12,7 @@ from typing import Any
 
 import casadi as ca
 
-from fmu.export.builtin.flat import UnsupportedError
+from fmu.export.builtin.reading.flat import UnsupportedError
 
 Value = Any
 
@@ -153,7 +153,11 @@ def _position(array: Value, subscript: Value) -> int:
     return index - 1
 
 
+def symbolic(scalar: Value) -> Value:
+    """A scalar as a CasADi expression."""
+    return scalar if isinstance(scalar, ca.SX) else ca.SX(scalar)
+
+
 def column(elements: Sequence[Value]) -> Value:
     """Scalars as one dense CasADi vector."""
-    symbolic = [element if isinstance(element, ca.SX) else ca.SX(element) for element in elements]
-    return ca.densify(ca.vcat(symbolic)) if symbolic else ca.SX(0, 1)
+    return ca.densify(ca.vcat([*map(symbolic, elements)])) if elements else ca.SX(0, 1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fmu.export.builtin.values import Text, Value
+from fmu.export.builtin.solving.values import Text, Value
 
 Role = Literal["parameter", "input", "calculatedParameter", "output", "local"]
 

@@ -20,6 +20,8 @@ _INSTALL = (
 )
 # No fused multiply-add, so that results do not depend on the processor.
 _FLAGS = ["-std=c99", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-g0"]
+# The generated equations have no loops and no repeated terms: -O2 only takes longer.
+_LEVELS = {"equations": "-O1", "preparation": "-O0"}
 
 
 def find() -> list[str]:
@@ -48,8 +50,7 @@ def link_library(compiler: list[str], units: list[str], library: str, folder: Pa
     headers = Path(fmpy.__file__).parent / "c-code"
 
     def compile_unit(unit: str) -> str:
-        # The generated equations have no loops and no repeated terms: -O2 only takes longer.
-        level = "-O1" if unit.startswith("equations") else "-O2"
+        level = _LEVELS.get(unit.rstrip(".c0123456789"), "-O2")
         _run([*compiler, *_FLAGS, level, f"-I{headers}", "-c", unit, "-o", f"{unit}.o"], folder)
         return f"{unit}.o"
 

@@ -1,0 +1,1 @@
+"""First stage: from Modelica text to a flat model, through rumoca."""

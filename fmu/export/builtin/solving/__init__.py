@@ -1,0 +1,1 @@
+"""Second stage: from the flat model to explicit equations, on CasADi expressions."""

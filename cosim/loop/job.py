@@ -10,7 +10,7 @@ from cosim.loop.master import cosimulate
 from cosim.loop.playback import Recording
 from cosim.loop.sensors import Sensors
 from cosim.loop.tape import Activity, Layout, Tape
-from cosim.loop.timeline import every, intervals
+from cosim.loop.timeline import intervals
 from cosim.plant.prepare import Blueprint
 from cosim.plant.stepping import Plant
 from cosim.scenario.schema import Scenario
@@ -58,18 +58,17 @@ class Loop:
         tape.activity = Activity.CONTROLLER
         self.controller, sample_s = catalogue.create(job.controller, scenario)
         tape.activity = Activity.PLANT
-        self.plant = Plant(job.blueprint)
+        self.plant = Plant(job.blueprint, duration_s, loads.at(0.0))
 
-        decisions = every(sample_s, duration_s)
+        decisions: float | list[float] = sample_s
         if isinstance(self.controller, Recording):
-            decisions = iter(self.controller.times_s.tolist())
+            decisions = self.controller.times_s.tolist()
         # A plant step never straddles a change of price, limit or scoring period.
         schedules = filter(None, [job.prices, limits.suction_max_bar, limits.power_cap_kW])
         changes = [schedule.changes(duration_s) for schedule in schedules]
         edges = sorted(edge for period in scenario.periods.values() for edge in period)
-        timeline = intervals(
-            decisions, [*loads.changes_s(), *changes, edges], duration_s, job.blueprint.step_s
-        )
+        pace = job.blueprint.step_s, job.blueprint.experiment.grid_s
+        timeline = intervals(decisions, [*loads.changes_s(), *changes, edges], duration_s, *pace)
         decide = checking(self.controller, scenario.store.cases, scenario.store.rack_size)
         self.steps: Iterator[float] = cosimulate(
             self.plant, decide, self.sensors, loads, timeline, tape

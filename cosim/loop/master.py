@@ -32,9 +32,9 @@ def cosimulate(
             valves, compressors, notes = decide(measured)
             elapsed_ms = 1000 * (perf_counter() - began)
             tape.activity = Activity.PLANT
-            if plant.act(valves, compressors):
-                reading = read()
-            tape.write_decision(valves, compressors, notes, elapsed_ms, reading[plant.power_place])
+            changed = plant.act(valves, compressors)
+            power = plant.power_after if changed else reading[plant.power_place]
+            tape.write_decision(valves, compressors, notes, elapsed_ms, power)
         if changes:
             plant.apply(loads.at(start_s))
         time_s = start_s

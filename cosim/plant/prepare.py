@@ -1,23 +1,20 @@
 """Everything about a scenario's FMU that can be settled without running its code."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
 from cosim.plant.adapters import binary, pyfmi_instance
+from cosim.plant.adapters.experiment import Experiment, plan_experiment
 from cosim.plant.matching import parameters
 from cosim.plant.matching.ports import read_ports
 from cosim.plant.matching.wiring import Wiring, wire
 from cosim.plant.unpacking.archive import unpack
-from cosim.plant.unpacking.variables import read_variables
-from cosim.scenario.schema import FmuSource, Scenario
+from cosim.plant.unpacking.variables import Variable, read_variables
+from cosim.scenario.schema import Scenario
 from fmu import export
 
-_STEP_S = 1.0
-# OpenModelica's Co-Simulation takes one Euler step for each call. At 0.1 s, the walls of the
-# detailed plant are over 0.01 K off.
-_EULER_STEP_S = 0.04
 _VARIABLE_LISTS = ("modelVariables", "outputs", "derivatives", "initialUnknowns", "eventIndicators")
 
 
@@ -31,10 +28,23 @@ class Blueprint:
     wiring: Wiring
     settings: list[parameters.Setting]
     backend: str
-    model_exchange: bool
-    step_s: float
+    experiment: Experiment
     notes: tuple[str, ...] = ()
     """What the user should know before the run."""
+
+    @property
+    def model_exchange(self) -> bool:
+        return self.experiment.model_exchange
+
+    @property
+    def step_s(self) -> float:
+        return self.experiment.step_s
+
+    @property
+    def variables(self) -> list[Variable]:
+        """Those that a run sets or reads."""
+        ports = self.wiring.inputs.variables + self.wiring.outputs.variables
+        return [*ports, *(variable for variable, _ in self.settings)]
 
 
 def build_fmu(scenario: Scenario, *, baked: bool = False) -> export.Built:
@@ -75,33 +85,12 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
         )
     settings = parameters.settings(scenario, variables, is_ours, file.name)
 
-    euler = "OpenModelica" in (description.generationTool or "")
-    model_exchange = _uses_model_exchange(description, options, euler, source)
+    experiment = plan_experiment(description, scenario, file.name, notes)
+    plan = Blueprint(folder, description, wiring, settings, options.backend, experiment)
     if options.backend == "pyfmi":
-        used = [*wiring.inputs.variables, *wiring.outputs.variables, *(v for v, _ in settings)]
-        pyfmi_instance.check_support(description, model_exchange, used)
-    if binary.provide(file, folder, description, model_exchange):
+        pyfmi_instance.check_support(description, plan.model_exchange, plan.variables)
+    if binary.provide(file, folder, description, plan.model_exchange):
         notes.append(f"{file.name} has no binary for this machine, so its C sources are compiled.")
-    step_s = options.step_s or (_EULER_STEP_S if euler and not model_exchange else _STEP_S)
     for name in _VARIABLE_LISTS:
         setattr(description, name, [])
-    return scenario, Blueprint(
-        folder, description, wiring, settings, options.backend, model_exchange, step_s, tuple(notes)
-    )
-
-
-def _uses_model_exchange(description: Any, options: FmuSource, euler: bool, source: str) -> bool:
-    offers = {
-        "co-simulation": description.coSimulation,
-        "model-exchange": description.modelExchange,
-    }
-    offered = [name for name, interface in offers.items() if interface is not None]
-    if not offered:
-        raise InputError(f"{source} has neither Co-Simulation nor Model Exchange. Export one.")
-    wanted: str = options.interface
-    if wanted == "auto":
-        beyond_pyfmi = options.backend == "pyfmi" and description.fmiVersion[0] == "3"
-        wanted = offered[-1] if euler or beyond_pyfmi else offered[0]
-    if wanted not in offered:
-        raise InputError(f"{source} has no {wanted}. Set fmu.interface to {offered[0]} or auto.")
-    return wanted == "model-exchange"
+    return scenario, replace(plan, notes=tuple(notes))

@@ -1,49 +1,81 @@
 """A running FMU. This is where other people's native code is first called."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cosim.errors import InputError
 from cosim.plant.adapters import binary
+from cosim.plant.adapters.co_simulation import EventMode, StepMode
+from cosim.plant.adapters.events import same_instant_s
+from cosim.plant.adapters.experiment import made_by
 from cosim.plant.adapters.fmpy_instance import FmpyInstance
 from cosim.plant.adapters.instance import FmuError, Instance
 from cosim.plant.adapters.pyfmi_instance import PyfmiInstance
-from cosim.plant.matching.parameters import Setting
+from cosim.plant.initialisation import initialise
 from cosim.plant.prepare import Blueprint
-from optimizers.boundary.arrays import Flags
+from optimizers.boundary.arrays import Flags, Floats
+
+
+class _Stepper(Protocol):
+    """Times are the FMU's own."""
+
+    @property
+    def do_step(self) -> Callable[[float, float], object]: ...
+
+    def change(self, time_s: float, write: Callable[[], None]) -> Floats | None:
+        """Call `write` where FMI allows it. Returns the outputs after it, if they can be had."""
 
 
 class Plant:
     """A fresh instance at time 0. It is never reset or rolled back: many FMUs crash on both."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        description, wiring = blueprint.description, blueprint.wiring
-        self._instance = instance = _instantiate(blueprint)
-        _initialise(instance, blueprint.settings)
-        inputs = wiring.inputs
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        duration_s: float = math.inf,
+        loads: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        """`loads` are inputs at time 0, as for `apply`. The FMU finds its start under them."""
+        experiment, inputs = blueprint.experiment, blueprint.wiring.inputs
+        self._start_s = self._now_s = experiment.start_s
+        self._end_s = self._start_s + duration_s
+        stop_s = self._end_s if experiment.tells_stop and duration_s < math.inf else None
         self._ports = {
             key: (inputs.places[span], inputs.offset[span], inputs.scale[span])
             for key, span in inputs.spans.items()
         }
         given = dict(blueprint.settings)
-        starts = (given.get(v) or v.start or (0.0,) * v.size for v in wiring.inputs.variables)
-        self._values = np.array([value for start in starts for value in start])
+        starts = (given.get(v) or v.start or (0.0,) * v.size for v in inputs.variables)
+        self._values = np.array([value for start in starts for value in start], float)
+        self._place(loads or {})
         self._action = self._applied = b""
-        self._write = instance.setter(wiring.inputs.variables)
-        self.read = instance.getter(wiring.outputs.variables)
-        """The outputs in the FMU's own units. The array is reused."""
-        self.power_place = int(wiring.outputs.places[wiring.outputs.spans["power"].start])
-        self._solver = None
-        if blueprint.model_exchange:
-            from cosim.plant.adapters.model_exchange import (
-                ModelExchange,  # Loads the SUNDIALS libraries.
-            )
 
-            sizes = description.numberOfContinuousStates, description.numberOfEventIndicators
-            self._solver = ModelExchange(instance, *sizes, blueprint.step_s)
-        self.step = (self._solver or instance).do_step
+        self._instance = instance = _instantiate(blueprint)
+        self._write = partial(instance.setter(inputs.variables), self._values)
+        initialise(instance, blueprint, stop_s, self._write)
+        outputs = blueprint.wiring.outputs
+        self.read = instance.getter(outputs.variables)
+        """The outputs in the FMU's own units. The array is reused. After `apply`, step first."""
+        self.power_place = int(outputs.places[outputs.spans["power"].start])
+        self.power_after = math.nan
+        """Under the last change of inputs. It is NaN for an FMU that tells only after a step."""
+        self._stepper = _stepper(instance, blueprint, self.read, stop_s)
+        self._do_step = self._stepper.do_step
+
+    def step(self, time_s: float, step_s: float) -> None:
+        time_s += self._start_s
+        self._now_s = time_s + step_s
+        if self._now_s > self._end_s:  # By rounding. An FMU may refuse any step past its stop time.
+            time_s -= min(2 * (self._now_s - self._end_s), same_instant_s(time_s))
+        try:
+            self._do_step(time_s, step_s)
+        except FmuError as error:
+            if error.ended_s is None or error.ended_s < self._end_s - same_instant_s(time_s):
+                raise
 
     def act(self, valves: Flags, compressors: Flags) -> bool:
         """Set the actions. Most samples change none, and those cost no call."""
@@ -54,44 +86,38 @@ class Plant:
 
     def apply(self, signals: Mapping[str, ArrayLike]) -> bool:
         """Set inputs, by signal name and in our units. Returns whether any of them changed."""
-        for key, value in signals.items():
-            places, offset, scale = self._ports[key]
-            self._values[places] = np.subtract(value, offset) / scale
+        self._place(signals)
         if (state := self._values.tobytes()) == self._applied:
             return False
         self._applied = state
-        if self._solver:
-            self._solver.event(lambda: self._write(self._values))
-        else:
-            self._write(self._values)
+        reading = self._stepper.change(self._now_s, self._write)
+        self.power_after = math.nan if reading is None else reading[self.power_place]
         return True
 
     def close(self) -> None:
         self._instance.close()
 
+    def _place(self, signals: Mapping[str, ArrayLike]) -> None:
+        for key, value in signals.items():
+            places, offset, scale = self._ports[key]
+            self._values[places] = np.subtract(value, offset) / scale
+
 
 def _instantiate(blueprint: Blueprint) -> Instance:
-    fmu = blueprint.folder, blueprint.description, blueprint.model_exchange
-    with binary.loaded(binary.library_path(*fmu)):
-        return PyfmiInstance(*fmu) if blueprint.backend == "pyfmi" else FmpyInstance(*fmu)
+    folder, description = blueprint.folder, blueprint.description
+    back_end = PyfmiInstance if blueprint.backend == "pyfmi" else FmpyInstance
+    with binary.loaded(binary.library_path(folder, description, blueprint.model_exchange)):
+        return back_end(folder, description, blueprint.experiment, blueprint.variables)
 
 
-def _initialise(instance: Instance, settings: list[Setting]) -> None:
-    """Set the parameters and read them back: some FMUs accept a value and then ignore it."""
-    variables = [variable for variable, _ in settings]
-    wanted = np.array([value for _, values in settings for value in values])
-    try:
-        instance.setter(variables)(wanted)
-    except FmuError as error:
-        named = ", ".join(variable.name for variable in variables[-10:])
-        raise InputError(
-            f"The FMU refused the value given for one of {named}. Check their ranges: {error}"
-        ) from None
-    instance.initialise()
-    taken = np.isclose(instance.getter(variables)(), wanted, rtol=1e-6, atol=0)
-    names = np.repeat([v.name for v in variables], [v.size for v in variables])
-    if ignored := list(dict.fromkeys(names[~taken])):
-        raise InputError(
-            f"The FMU did not take the value given for {', '.join(ignored[:10])}. Set the "
-            "parameters that it derives from, or change the model and export it again."
-        )
+def _stepper(
+    instance: Instance, blueprint: Blueprint, read: Callable[[], Floats], stop_s: float | None
+) -> _Stepper:
+    description, experiment = blueprint.description, blueprint.experiment
+    if experiment.model_exchange:
+        from cosim.plant.adapters.model_exchange import ModelExchange  # Loads SUNDIALS.
+
+        return ModelExchange(instance, read, description, experiment, stop_s)
+    if experiment.event_mode:
+        return EventMode(instance, read, experiment.start_s)
+    return StepMode(instance, read, made_by("coldloop", description))

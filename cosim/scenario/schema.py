@@ -92,10 +92,19 @@ class FmuSource(Section):
         "auto", description="The FMI interface to use"
     )
     step_s: Annotated[Number, Field(ge=1e-3, le=3600)] | None = Field(
-        None, description="Longest plant step; unset is 1 s, or 0.04 s for Euler stepping"
+        None, description="Longest plant step; unset is 1 s, or what the FMU needs"
+    )
+    start_s: Annotated[Number, Field(ge=-1e10, le=1e10)] | None = Field(
+        None, description="The FMU's own time at the start; unset is the one it declares"
+    )
+    stop_time: StrictBool | None = Field(
+        None, description="Whether the FMU is told when the run ends; unset, in Co-Simulation"
+    )
+    tolerance: Annotated[Number, Field(ge=1e-13, le=0.1)] | None = Field(
+        None, description="Relative tolerance; unset is the FMU's own, or 1e-9 in Model Exchange"
     )
     timeout_s: Positive = Field(30.0, description="A longer plant step counts as a hang")
-    parameters: dict[str, StrictBool | Number | list[Number]] = Field(
+    parameters: dict[str, StrictBool | Number | list[Number] | str] = Field(
         {}, description="FMU parameters to set, by their own names and in their own units"
     )
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cosim
-from cosim.loop.timeline import every, intervals
+from cosim.loop.timeline import intervals
 from cosim.running.direct import score
 from optimizers import Action
 
@@ -60,7 +60,7 @@ tenths = st.integers(1, 900).map(lambda n: n / 10)
 
 @given(tenths, tenths, tenths, st.lists(tenths, max_size=5))
 def test_intervals_tile_the_run_and_hit_every_instant(sample, longest, duration, changes):
-    found = list(intervals(every(sample, duration), [sorted(changes)], duration, longest))
+    found = list(intervals(sample, [sorted(changes)], duration, longest))
     assert [i.start_s for i in found] + [duration] == [0] + [i.end_s for i in found]
     assert all(i.step_s <= longest + 1e-12 for i in found)
     assert sum(i.steps * i.step_s for i in found) == pytest.approx(duration)

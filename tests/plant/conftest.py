@@ -10,6 +10,16 @@ from cosim.running.direct import DirectRun
 from tests.plant.specimen import Scripted, Specimens, read_rows
 
 
+@pytest.fixture(autouse=True)
+def breaches(tmp_path_factory, monkeypatch):
+    """No test ends well after a call that FMI forbids, even one that expects an error."""
+    file = tmp_path_factory.getbasetemp() / "breaches"
+    file.write_text("")
+    monkeypatch.setenv("SPECIMEN_BREACHES", str(file))
+    yield file
+    assert file.read_text() == ""
+
+
 @pytest.fixture
 def specimen(tmp_path_factory, tmp_path):
     return Specimens(tmp_path_factory.getbasetemp(), tmp_path)
@@ -22,9 +32,9 @@ def backend(request):
     return request.param
 
 
-@pytest.fixture(params=["2-cs", "2-me", "3-cs", "3-me"])
+@pytest.fixture(params=["2-cs", "2-me", "3-cs", "3-ev", "3-me"])
 def kind(request, backend):
-    if (backend, request.param) == ("pyfmi", "3-cs"):
+    if backend == "pyfmi" and request.param in ("3-cs", "3-ev"):
         pytest.skip("PyFMI has no FMI 3 Co-Simulation")
     return int(request.param[0]), request.param[2:]
 

@@ -1,8 +1,9 @@
 /* A toy store with a closed-form answer, as FMI 2 and 3, Co-Simulation and Model Exchange.
 
-   It is as strict as the standard lets it be, and misbehaves on request: its GUID is a fault's name
-   and the time at which that strikes. A value reference is 10000 * type + 100 * signal + element,
-   and element 0 is the whole array. specimen.py writes the descriptions and holds the answer. */
+   It keeps the standard's state machine. A call that FMI forbids is refused, and is written to the
+   file that SPECIMEN_BREACHES names. It misbehaves on request: its GUID is a fault's name and the
+   time at which that strikes. A value reference is 10000 * type + 100 * signal + element, and
+   element 0 is the whole array. specimen.py writes the descriptions and holds the answer. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,34 +14,57 @@
 #include "fmi3Functions.h"
 
 enum { CASES = 3, COMPRESSORS = 2, P = CASES, ENERGY, CLOCK, STATES };
-enum { OK, DISCARD = 2, ERROR };
-enum { F64, I32, BOOL, F32, U8, I64 };
+enum { OK, WARNING, DISCARD, ERROR, FATAL, PENDING };
+enum { F64, I32, BOOL, F32, U8, I64, TEXT };
 enum {
-  VALVE, COMPRESSOR, PERCENT, LOAD, AMBIENT, OFFSET, IGNORED, STAGES,
-  AIR_K, AIR_C, AIR_F, FOOD_K, P_PA, P_BAR, P_PSIG, POWER_W, POWER_KW, E_J, E_KWH, STATE, RATE
+  INSTANTIATED = 1, INITIALIZING = 2, EVENT = 4, CONTINUOUS = 8, STEPPING = 16, BUSY = 32,
+  CUT_SHORT = 64, TERMINATED = 128, FAILED = 256, RUNNING = EVENT | CONTINUOUS | STEPPING
+};
+enum {
+  VALVE, COMPRESSOR, PERCENT, LOAD, AMBIENT, OFFSET, IGNORED, STAGES, SITE,
+  AIR_K, AIR_C, AIR_F, FOOD_K, P_PA, P_BAR, P_PSIG, POWER_W, POWER_KW, E_J, E_KWH, STATE, RATE,
+  TIME, STOP, TOLERANCE, STEPS
 };
 /* The shop gets warmer twice: by a time event, and by a state event. */
 static const double WARMER_S[] = {12.5, 33.3};
 
 typedef struct { double valve[CASES], compressor[COMPRESSORS], load[CASES]; } Inputs;
 typedef struct {
-  char fault[32];
-  double at_s, time_s, ambient, offset, stages, x[STATES];
+  char fault[32], site[32];
+  double at_s, time_s, start_s, stop_s, tolerance, ambient, offset, stages, x[STATES];
+  double step_s, completed_s, earliest_s;
   Inputs given, used;
-  int exchange, continuous, warmer;
+  int exchange, has_events, state, is_set_up, is_unread, is_settled, is_due, warmer, steps;
+  int logs_errors, logs_calls;
   fmi2CallbackLogger log2;
   fmi3LogMessageCallback log3;
   void *host;
 } Store;
 
 static int has(Store *s, const char *fault) { return !strcmp(s->fault, fault); }
-static int strikes(Store *s, const char *fault) { return has(s, fault) && s->time_s >= s->at_s; }
+static double run_s(Store *s) { return s->time_s - s->start_s; }
+static int strikes(Store *s, const char *fault) { return has(s, fault) && run_s(s) >= s->at_s; }
 
-static int refuse(Store *s, const char *why) {
-  if (s->log2) s->log2(s->host, "specimen", ERROR, "logStatusError", "%s", why);
-  if (s->log3) s->log3(s->host, ERROR, "logStatusError", why);
-  return ERROR;
+static int say(Store *s, int status, const char *text) {
+  const char *category = status ? "logStatusError" : "logCalls";
+  if (!(status ? s->logs_errors : s->logs_calls)) return status;
+  if (s->log2) s->log2(s->host, "specimen", status, category, "%s", text);
+  if (s->log3) s->log3(s->host, status, category, text);
+  return status;
 }
+
+static int refuse(Store *s, const char *why) { return s->state = FAILED, say(s, ERROR, why); }
+
+static int breach(Store *s, const char *what) {
+  const char *path = getenv("SPECIMEN_BREACHES");
+  FILE *file = path ? fopen(path, "a") : NULL;
+  if (file) fprintf(file, "%s, in state %d at %.17g s\n", what, s->state, s->time_s), fclose(file);
+  return refuse(s, what);
+}
+
+#define S ((Store *)c)
+#define REQUIRE(condition, what) if (!(condition)) return breach(c, what)
+#define IN(states) REQUIRE(S->state & (states), __func__)
 
 static void hang(void) {
   puts("hanging");
@@ -64,6 +88,8 @@ static int misbehave(Store *s) {
     fwrite(junk, 1, sizeof junk, stdout), fwrite(junk, 1, sizeof junk, stderr);
   }
   if (strikes(s, "discard")) return DISCARD;
+  if (strikes(s, "balk")) return strcpy(s->fault, "none"), DISCARD;
+  if (strikes(s, "warn")) return say(s, WARNING, s->log2 ? "#r401# is ##1" : "#401# is ##1");
   return strikes(s, "error") ? refuse(s, "the oil ran out") : OK;
 }
 
@@ -89,15 +115,28 @@ static void advance(Store *s, double step_s) {
   s->time_s += step_s;
 }
 
-static int do_step(Store *s, double time_s, double step_s) {
-  if (fabs(time_s - s->time_s) > 1e-9 || step_s < 1e-6) return refuse(s, "the time is off");
-  s->time_s = time_s;
+static int do_step(void *c, double time_s, double step_s) {
+  Store *s = c;
+  IN(STEPPING);
+  REQUIRE(!s->is_due, "an event was passed over");
+  REQUIRE(fabs(time_s - s->time_s) <= 1e-9 + 1e-15 * time_s && step_s > 1e-6, "the time is off");
+  REQUIRE(time_s + step_s <= s->stop_s, "a step went past the stop time");
+  REQUIRE(!has(s, "fixed") || step_s == s->at_s, "the step is not the fixed one");
+  REQUIRE(!has(s, "grid") || fabs(remainder(step_s, s->at_s)) < 1e-9, "the step is off the grid");
+  s->time_s = time_s, s->is_unread = 0, s->steps++;
+  if (s->logs_calls && has(s, "chatty")) return refuse(s, "every call is logged");
   int status = misbehave(s);
+  double end_s = run_s(s) + step_s;
+  if (s->has_events) {
+    REQUIRE(s->warmer || end_s <= WARMER_S[0] + 1e-8, "a step went past a time event");
+    s->is_due = s->warmer < 2 && end_s >= WARMER_S[s->warmer] - 1e-8;
+    advance(s, (s->is_due ? WARMER_S[s->warmer] : end_s) - run_s(s));
+    return status;
+  }
   s->used = s->given;
-  double end_s = time_s + step_s;
   for (; s->warmer < 2 && WARMER_S[s->warmer] <= end_s; s->warmer++)
-    advance(s, WARMER_S[s->warmer] - s->time_s);
-  advance(s, end_s - s->time_s);
+    advance(s, WARMER_S[s->warmer] - run_s(s));
+  advance(s, end_s - run_s(s));
   return status;
 }
 
@@ -119,12 +158,26 @@ static double get(Store *s, int signal, int k) {
     case E_J: return s->x[ENERGY];
     case E_KWH: return s->x[ENERGY] / 3.6e6;
     case RATE: return rate(s, k);
+    case TIME: return s->time_s;
+    case STOP: return s->stop_s;
+    case TOLERANCE: return s->tolerance;
+    case STEPS: return s->steps;
     default: return 1;
   }
 }
 
-static int set(Store *s, int signal, int k, double value) {
-  if (s->continuous) return refuse(s, "a discrete input was set outside event mode");
+static int may_get(void *c) {
+  IN(INITIALIZING | RUNNING | CUT_SHORT | TERMINATED);
+  REQUIRE(!S->is_unread, "a value was read after one was set, with no step between");
+  return OK;
+}
+
+/* Every input is discrete. FMI 3 would take one before initialization mode, but FMI 2 does not. */
+static int set(void *c, int signal, int k, double value) {
+  Store *s = c;
+  IN(signal > LOAD ? INSTANTIATED | INITIALIZING
+                   : INITIALIZING | (s->exchange || s->has_events ? EVENT : STEPPING));
+  s->is_unread = s->state == STEPPING, s->is_settled = 0;
   if (signal == AMBIENT && value < 0) return refuse(s, "the shop is below absolute zero");
   switch (signal) {
     case VALVE: s->given.valve[k] = value; break;
@@ -135,7 +188,7 @@ static int set(Store *s, int signal, int k, double value) {
     case OFFSET: s->offset = value; break;
     case STAGES: s->stages = value; break;
   }
-  if (!s->exchange && !has(s, "lag")) s->used = s->given;
+  if (s->state == STEPPING && !has(s, "lag")) s->used = s->given;
   return OK;
 }
 
@@ -153,7 +206,7 @@ static int set(Store *s, int signal, int k, double value) {
     }                                                                                 \
   }                                                                                   \
   return v == count ? OK : refuse(s, "too many values");
-#define GET(TYPE) EACH(TYPE, values[v] = get(s, signal, k))
+#define GET(TYPE) if (may_get(c)) return ERROR; EACH(TYPE, values[v] = get(s, signal, k))
 #define SET(TYPE) EACH(TYPE, if (set(s, signal, k, values[v])) return ERROR)
 #define ACCESS2(NAME, TYPE)                                                                       \
   fmi2Status fmi2Get##NAME(void *c, const unsigned vr[], size_t count, fmi2##NAME values[]) {     \
@@ -169,9 +222,28 @@ ACCESS2(Real, F64) ACCESS2(Integer, I32) ACCESS2(Boolean, BOOL)
 ACCESS3(Float64, F64) ACCESS3(Int32, I32) ACCESS3(Boolean, BOOL)
 ACCESS3(Float32, F32) ACCESS3(UInt8, U8) ACCESS3(Int64, I64)
 
-static Store *instantiate(const char *guid, Store start) {
+static int set_site(void *c, const char *site) {
+  if (has(c, "deaf")) return OK;
+  snprintf(S->site, sizeof S->site, "%s", site);
+  return set(c, strcmp(site, "Málaga") ? SITE : AMBIENT, 0, 288.15);
+}
+fmi2Status fmi2SetString(void *c, const unsigned vr[], size_t n, const fmi2String values[]) {
+  return set_site(c, *values);
+}
+fmi2Status fmi2GetString(void *c, const unsigned vr[], size_t n, fmi2String values[]) {
+  return *values = S->site, may_get(c);
+}
+fmi3Status fmi3SetString(void *c, const uint32_t vr[], size_t n, const fmi3String values[], size_t m) {
+  return set_site(c, *values);
+}
+fmi3Status fmi3GetString(void *c, const uint32_t vr[], size_t n, fmi3String values[], size_t m) {
+  return *values = S->site, may_get(c);
+}
+
+static Store *instantiate(const char *guid, int logging, Store start) {
   Store *s = malloc(sizeof *s);
   *s = start;
+  s->state = INSTANTIATED, s->logs_errors = s->logs_calls = logging;
   sscanf(guid, "%31s %lf", s->fault, &s->at_s);
   if (has(s, "hang-first")) hang();
   if (has(s, "crash-first")) crash();
@@ -185,7 +257,38 @@ static Store *instantiate(const char *guid, Store start) {
   return s;
 }
 
-static int terminate(Store *s) {
+static int choose_logging(Store *s, int on, size_t count, const char *const categories[]) {
+  if (!count) s->logs_errors = s->logs_calls = on;
+  for (size_t k = 0; k < count; k++)
+    *(strcmp(categories[k], "logCalls") ? &s->logs_errors : &s->logs_calls) = on;
+  return OK;
+}
+
+static int set_up(void *c, int has_tolerance, double tolerance, double start_s, int stops,
+                  double stop_s) {
+  IN(INSTANTIATED);
+  S->time_s = S->start_s = S->completed_s = S->earliest_s = start_s, S->is_set_up = 1;
+  S->tolerance = has_tolerance ? tolerance : 0, S->stop_s = stops ? stop_s : INFINITY;
+  return has(c, stops ? "endless" : "finite") ? refuse(c, "it cannot end like that") : OK;
+}
+
+static int enter_initialization(void *c) {
+  IN(INSTANTIATED);
+  REQUIRE(S->is_set_up, "the experiment was not set up");
+  return S->state = INITIALIZING, OK;
+}
+
+static int exit_initialization(void *c) {
+  IN(INITIALIZING);
+  S->used = S->given, S->state = S->exchange || S->has_events ? EVENT : STEPPING;
+  for (int k = 0; k < CASES && has(c, "steady"); k++) S->x[k] = target(c, k);
+  return OK;
+}
+
+static int terminate(void *c) {
+  Store *s = c;
+  IN(RUNNING | CUT_SHORT);
+  s->state = TERMINATED;
   if (has(s, "hang-last")) hang();
   if (has(s, "farewell")) puts("terminated");
   return has(s, "error-last") ? refuse(s, "the log cannot be closed") : OK;
@@ -196,37 +299,74 @@ static void release(Store *s) {
   free(s);
 }
 
-/* Model Exchange. Inputs and events take effect in `update` and nowhere else. */
-static int update(Store *s) {
-  s->used = s->given;
-  s->warmer = (s->time_s >= WARMER_S[0]) + (s->x[CLOCK] >= WARMER_S[1] - 1e-9);
-  return s->continuous ? refuse(s, "not in event mode") : OK;
+/* Where there is an event mode, inputs and events take effect in `update` and nowhere else. */
+static int enter_event_mode(void *c) {
+  IN(S->has_events ? STEPPING : CONTINUOUS);
+  return S->state = EVENT, S->earliest_s = S->time_s, S->is_settled = S->is_due = 0;
 }
 
-static int fill(Store *s, int signal, double values[], size_t count) {
-  int status = count != STATES ? ERROR : signal == RATE ? misbehave(s) : OK;
-  for (size_t k = 0; k < count; k++) values[k] = get(s, signal, k);
+static int update(void *c, int *again, int *has_next, double *next_s) {
+  IN(EVENT);
+  S->used = S->given;
+  *next_s = S->start_s + WARMER_S[0], *has_next = S->time_s < *next_s;
+  S->warmer = !*has_next + (S->x[CLOCK] >= WARMER_S[1] - 1e-7);
+  S->is_settled = !(*again = has(c, "restless"));
+  return OK;
+}
+
+static int leave_event_mode(void *c, int state) {
+  IN(EVENT);
+  REQUIRE(S->is_settled && S->exchange == (state == CONTINUOUS), "event mode was left wrongly");
+  return S->state = state, OK;
+}
+
+static int set_time(void *c, double time_s) {
+  IN(CONTINUOUS);
+  REQUIRE(time_s >= S->earliest_s, "time went back too far");
+  REQUIRE(time_s <= S->stop_s, "time went past the stop time");
+  REQUIRE(S->warmer || time_s <= S->start_s + WARMER_S[0], "time went past a time event");
+  return S->time_s = time_s, OK;
+}
+
+static int complete(void *c) {
+  IN(CONTINUOUS);
+  S->earliest_s = fmax(S->earliest_s, S->completed_s), S->completed_s = S->time_s, S->steps++;
+  return OK;
+}
+
+static int fill(void *c, int signal, double values[], size_t count) {
+  IN(INITIALIZING | EVENT | CONTINUOUS | (signal == IGNORED ? INSTANTIATED : 0));
+  int status = count != STATES ? ERROR : signal == RATE ? misbehave(c) : OK;
+  for (size_t k = 0; k < count; k++) values[k] = get(c, signal, k);
   return status;
 }
 
-#define S ((Store *)c)
+static int indicate(void *c, double z[]) {
+  IN(INITIALIZING | EVENT | CONTINUOUS);
+  return z[0] = fmax(S->x[CLOCK] - WARMER_S[1], has(c, "from-zero") ? 0 : -INFINITY), OK;
+}
+
 #define SHARED(V, DERIVATIVES)                                                                    \
   const char *fmi##V##GetVersion(void) { return #V ".0"; }                                        \
   void fmi##V##FreeInstance(void *c) { release(c); }                                              \
   fmi##V##Status fmi##V##Terminate(void *c) { return terminate(c); }                              \
-  fmi##V##Status fmi##V##ExitInitializationMode(void *c) { return OK; }                           \
-  fmi##V##Status fmi##V##EnterEventMode(void *c) { return S->continuous = 0; }                    \
-  fmi##V##Status fmi##V##EnterContinuousTimeMode(void *c) { return S->continuous = 1, OK; }       \
-  fmi##V##Status fmi##V##SetTime(void *c, double time_s) { return S->time_s = time_s, OK; }       \
+  fmi##V##Status fmi##V##SetDebugLogging(void *c, fmi##V##Boolean on, size_t n,                   \
+                                         const fmi##V##String categories[]) {                     \
+    return choose_logging(c, on, n, categories); }                                                \
+  fmi##V##Status fmi##V##ExitInitializationMode(void *c) { return exit_initialization(c); }       \
+  fmi##V##Status fmi##V##EnterEventMode(void *c) { return enter_event_mode(c); }                  \
+  fmi##V##Status fmi##V##EnterContinuousTimeMode(void *c) {                                       \
+    return leave_event_mode(c, CONTINUOUS); }                                                     \
+  fmi##V##Status fmi##V##SetTime(void *c, double time_s) { return set_time(c, time_s); }          \
   fmi##V##Status fmi##V##SetContinuousStates(void *c, const double x[], size_t n) {               \
-    return memcpy(S->x, x, n * sizeof *x), OK; }                                                  \
+    IN(CONTINUOUS); return memcpy(S->x, x, n * sizeof *x), OK; }                                  \
   fmi##V##Status fmi##V##GetContinuousStates(void *c, double x[], size_t n) {                     \
     return fill(c, STATE, x, n); }                                                                \
   fmi##V##Status DERIVATIVES(void *c, double x[], size_t n) { return fill(c, RATE, x, n); }       \
   fmi##V##Status fmi##V##GetNominalsOfContinuousStates(void *c, double x[], size_t n) {           \
     return fill(c, IGNORED, x, n); }                                                              \
   fmi##V##Status fmi##V##GetEventIndicators(void *c, double z[], size_t n) {                      \
-    return z[0] = S->x[CLOCK] - WARMER_S[1], OK; }
+    return indicate(c, z); }
 SHARED(2, fmi2GetDerivatives)
 SHARED(3, fmi3GetContinuousStateDerivatives)
 
@@ -235,51 +375,68 @@ void *fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2Strin
                       const fmi2CallbackFunctions *host, int visible, int logging) {
   Store start = {.exchange = type == fmi2ModelExchange, .log2 = host->logger};
   start.host = host->componentEnvironment;
-  return instantiate(guid, start);
+  return instantiate(guid, logging, start);
 }
-fmi2Status fmi2SetDebugLogging(void *c, int on, size_t n, const fmi2String kinds[]) { return OK; }
 fmi2Status fmi2SetupExperiment(void *c, int a, double b, double start_s, int d, double e) {
-  return S->time_s = start_s, OK;
+  return set_up(c, a, b, start_s, d, e);
 }
-fmi2Status fmi2EnterInitializationMode(void *c) { return OK; }
+fmi2Status fmi2EnterInitializationMode(void *c) { return enter_initialization(c); }
 fmi2Status fmi2DoStep(void *c, double time_s, double step_s, int final) {
-  return do_step(c, time_s, step_s);
+  int status = do_step(c, time_s, step_s);
+  if (status == DISCARD || strikes(c, "quit")) return S->state = CUT_SHORT, DISCARD;
+  return strikes(c, "pending") ? S->state = BUSY, PENDING : status;
+}
+fmi2Status fmi2GetStatus(void *c, const fmi2StatusKind kind, fmi2Status *status) {
+  IN(BUSY);
+  return S->state = STEPPING, *status = OK;
+}
+fmi2Status fmi2GetBooleanStatus(void *c, const fmi2StatusKind kind, int *ended) {
+  IN(CUT_SHORT);
+  return *ended = kind == fmi2Terminated && strikes(c, "quit"), OK;
+}
+fmi2Status fmi2GetRealStatus(void *c, const fmi2StatusKind kind, double *time_s) {
+  IN(CUT_SHORT);
+  return *time_s = S->time_s, kind == fmi2LastSuccessfulTime ? OK : DISCARD;
 }
 fmi2Status fmi2NewDiscreteStates(void *c, fmi2EventInfo *info) {
-  *info = (fmi2EventInfo){has(c, "restless"), 0, 0, 0, S->time_s < WARMER_S[0], WARMER_S[0]};
-  return update(c);
+  *info = (fmi2EventInfo){0};
+  return update(c, &info->newDiscreteStatesNeeded, &info->nextEventTimeDefined,
+                &info->nextEventTime);
 }
 fmi2Status fmi2CompletedIntegratorStep(void *c, int final, int *event, int *end) {
-  return *event = 0, *end = strikes(c, "quit"), OK;
+  return *event = 0, *end = strikes(c, "quit"), complete(c);
 }
 
 void *fmi3InstantiateModelExchange(fmi3String name, fmi3String guid, fmi3String resources,
                                    bool visible, bool logging, void *host,
                                    fmi3LogMessageCallback log) {
-  return instantiate(guid, (Store){.exchange = 1, .log3 = log, .host = host});
+  return instantiate(guid, logging, (Store){.exchange = 1, .log3 = log, .host = host});
 }
 void *fmi3InstantiateCoSimulation(fmi3String name, fmi3String guid, fmi3String resources,
                                   bool visible, bool logging, bool events, bool early,
                                   const uint32_t required[], size_t n, void *host,
                                   fmi3LogMessageCallback log, fmi3IntermediateUpdateCallback u) {
-  return instantiate(guid, (Store){.log3 = log, .host = host});
+  return instantiate(guid, logging, (Store){.has_events = events && early, .log3 = log, .host = host});
 }
 fmi3Status fmi3GetNumberOfEventIndicators(void *c, size_t *n) { return *n = 1, OK; }
 fmi3Status fmi3GetNumberOfContinuousStates(void *c, size_t *n) { return *n = STATES, OK; }
 fmi3Status fmi3EnterInitializationMode(void *c, bool a, double b, double start_s, bool d, double e) {
-  return S->time_s = start_s, OK;
+  return set_up(c, a, b, start_s, d, e) ? ERROR : enter_initialization(c);
 }
+fmi3Status fmi3EnterStepMode(void *c) { return leave_event_mode(c, STEPPING); }
+/* It leaves the time event to the importer, who has been told of it. */
 fmi3Status fmi3DoStep(void *c, double time_s, double step_s, bool final, bool *event, bool *end,
                       bool *early, double *reached_s) {
-  *event = *early = false, *end = strikes(c, "quit"), *reached_s = time_s + step_s;
-  return do_step(c, time_s, step_s);
+  int status = do_step(c, time_s, step_s);
+  *event = *early = S->is_due && S->warmer, *end = strikes(c, "quit"), *reached_s = S->time_s;
+  return status;
 }
 fmi3Status fmi3UpdateDiscreteStates(void *c, bool *again, bool *end, bool *nominals, bool *values,
                                     bool *has_next, double *next_s) {
-  *end = *nominals = *values = false, *again = has(c, "restless");
-  *has_next = S->time_s < WARMER_S[0], *next_s = WARMER_S[0];
-  return update(c);
+  int once_more = 0, is_known = 0, status = update(c, &once_more, &is_known, next_s);
+  *end = *nominals = *values = false, *again = once_more, *has_next = is_known;
+  return status;
 }
 fmi3Status fmi3CompletedIntegratorStep(void *c, bool final, bool *event, bool *end) {
-  return *event = false, *end = strikes(c, "quit"), OK;
+  return *event = false, *end = strikes(c, "quit"), complete(c);
 }

@@ -21,7 +21,7 @@ SIZE = {"store.cases": CASES, "store.compressors": COMPRESSORS}
 SOURCE = Path(__file__).with_suffix(".c").read_text()
 HEADERS = Path(fmpy.__file__).parent / "c-code"
 SIGNALS = re.findall(r"\w+", re.search(r"enum \{\s+(VALVE.*?)\}", SOURCE, re.S)[1])
-TYPES = {"Real": 0, "Integer": 1, "Boolean": 2, "Float32": 3, "UInt8": 4, "Int64": 5}
+TYPES = {"Real": 0, "Integer": 1, "Boolean": 2, "Float32": 3, "UInt8": 4, "Int64": 5, "String": 6}
 FMI3_TYPES = {"Real": "Float64", "Integer": "Int32"}
 STATES = CASES + 3
 
@@ -53,6 +53,7 @@ BOUNDARY = {
     "offset": Var("dT", "OFFSET", "parameter", "K", start="1", relative=True),
     "ignored": Var("ignored", "IGNORED", "parameter", start="1"),
     "stages": Var("stages", "STAGES", "parameter", type="Integer", start="1"),
+    "site": Var("site", "SITE", "parameter", type="String", start="Oslo"),
 }
 # Another modeller's habits. PORTS ties them in.
 FOREIGN = {
@@ -102,22 +103,31 @@ def _library(base):
     return compile_library(folder, "specimen.lib", *sources())
 
 
-def description(version=2, kinds="cs", fault="none", at_s=0, tool="a test", **changes):
+def description(version=2, kinds="cs", fault="none", at_s=0, tool="a test", says=(), **changes):
+    """The kind `ev` is Co-Simulation with event mode. `says` has attributes, by their tags."""
+    says = {tag: {k: str(v).lower() for k, v in said.items()} for tag, said in dict(says).items()}
     guid = {"guid" if version == 2 else "instantiationToken": f"{fault} {at_s}"}
     root = Element("fmiModelDescription", guid, fmiVersion=f"{version}.0", modelName="Specimen")
     root.attrib |= {"generationTool": tool} | (
         {"numberOfEventIndicators": "1"} if version == 2 else {}
     )
-    for kind, tag in (("me", "ModelExchange"), ("cs", "CoSimulation")):
+    varying = {"canHandleVariableCommunicationStepSize": "true"}
+    for kind, tag, can in (
+        ("me", "ModelExchange", {}),
+        ("cs", "CoSimulation", varying),
+        ("ev", "CoSimulation", varying | {"hasEventMode": "true"}),
+    ):
         if kind in kinds:
-            interface = SubElement(root, tag, modelIdentifier="specimen")
+            interface = SubElement(root, tag, can | says.get(tag, {}), modelIdentifier="specimen")
             if version == 2:
                 files = SubElement(interface, "SourceFiles")
                 files.extend(Element("File", name=name) for name in sources())
     chosen = [var for var in (BOUNDARY | changes).values() if var]
     units = SubElement(root, "UnitDefinitions")
     units.extend(Element("Unit", name=unit) for unit in sorted({v.unit for v in chosen} - {None}))
-    SubElement(root, "DefaultExperiment", startTime="7", stopTime="8")
+    categories = SubElement(root, "LogCategories")
+    categories.extend(Element("Category", name=name) for name in ("logCalls", "logStatusError"))
+    SubElement(root, "DefaultExperiment", says.get("DefaultExperiment", {}), stopTime="8")
     _add_variables(root, version, chosen)
     return tostring(root, "unicode")
 
@@ -136,7 +146,10 @@ def _add_variables(root, version, chosen):
             SubElement(SubElement(variables, "ScalarVariable", common), var.type, typed)
             key = str(len(variables))
         else:
+            if var.type == "String":
+                start = Element("Start", value=typed.pop("start"))
             SubElement(variables, FMI3_TYPES.get(var.type, var.type), common | typed)
+            variables[-1].extend([start] if var.type == "String" else [])
             key = reference
         if var.causality == "output":
             listed["Output"].append(key)

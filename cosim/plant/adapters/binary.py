@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import os
 import re
+import shutil
 import subprocess
 import zipfile
 from collections.abc import Iterator
@@ -19,10 +20,20 @@ from fmu.export import ExportError, cache
 
 # As the loaders of Linux and macOS word it.
 _NOT_FOUND = re.compile(r"^(.+?): cannot open shared object file|Library not loaded: (\S+)")
-_HEADERS = Path(fmpy.__file__).parent / "c-code"
+_FMPY = Path(fmpy.__file__).parent
+_HEADERS = _FMPY / "c-code"
+# The start of an ELF, Mach-O or Windows library for x86-64.
+_X86 = re.compile(
+    rb"\x7fELF.{14}\x3e\0|\xcf\xfa\xed\xfe\x07\0\0\x01|MZ.*?PE\0\0\x64\x86", re.DOTALL
+)
+
+
+def has_cvode() -> bool:
+    return Path(_FMPY, "sundials", fmpy.platform_tuple).is_dir()
 
 
 def library_path(folder: Path, description: Any, model_exchange: bool) -> Path:
+    """Where the back ends look, which for FMI 2 on ARM is not where FMI has it."""
     platform = fmpy.platform if description.fmiVersion[0] == "2" else fmpy.platform_tuple
     name = identifier(description, model_exchange)
     return Path(folder, "binaries", platform, name + fmpy.sharedLibraryExtension).absolute()
@@ -42,15 +53,16 @@ def identifier(description: Any, model_exchange: bool) -> str:
 def provide(file: Path, folder: Path, description: Any, model_exchange: bool) -> bool:
     """See that the library for this machine is in `folder`. Returns whether it is from source."""
     library = library_path(folder, description, model_exchange)
-    if library.is_file():
+    if _gather(library):
         return False
+    platform = fmpy.platform_tuple if fmpy.architecture == "aarch64" else library.parent.name
     builds = description.buildConfigurations
     build = next((b for b in builds if b.modelIdentifier == library.stem), None)
     others = {p.parent.name for p in folder.glob("binaries/*/*") if p.stem == library.stem}
-    lack = f"The FMU {file} has no binary for this machine ({library.parent.name}). It has " + (
+    lack = f"The FMU {file} has no binary for this machine ({platform}). It has " + (
         f"binaries for {printable(', '.join(sorted(others)))}" if others else "none at all"
     )
-    remedy = f"Export it again for {library.parent.name}."
+    remedy = f"Export it again for {platform}."
     if build is None:
         raise InputError(f"{lack}, and lists no C sources. {remedy}")
 
@@ -71,6 +83,26 @@ def provide(file: Path, folder: Path, description: Any, model_exchange: bool) ->
     with zipfile.ZipFile(cached) as entry:
         entry.extract(library.name, library.parent)
     return True
+
+
+def _gather(library: Path) -> bool:
+    """Whether the FMU has a binary for this machine. It is then at `library`.
+
+    FMI 2's `linux64` and `darwin64` mean x86, and other processors have folders named as in FMI 3.
+    Older tools put their ARM binaries under the first names all the same.
+    """
+    named = library.parents[1] / fmpy.platform_tuple
+    is_arm = fmpy.architecture == "aarch64"
+    if named == library.parent:
+        return library.is_file()
+    if (named / library.name).is_file() and (is_arm or not library.is_file()):
+        shutil.rmtree(library.parent, ignore_errors=True)
+        shutil.copytree(named, library.parent)
+        return True
+    if not library.is_file():
+        return False
+    with library.open("rb") as stream:
+        return not (is_arm and _X86.match(stream.read(1024)))
 
 
 @contextmanager

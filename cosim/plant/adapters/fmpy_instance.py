@@ -2,7 +2,9 @@
 
 import ctypes
 import math
+import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -14,24 +16,30 @@ from fmpy.fmi1 import FMICallException
 
 from cosim.errors import InputError
 from cosim.plant.adapters.binary import identifier
-from cosim.plant.adapters.instance import ASKED_TO_END, STATUS, FmuError, Group, Log, by_type
+from cosim.plant.adapters.experiment import Experiment, made_by
+from cosim.plant.adapters.instance import DISCARD, PENDING, WARNING, Group, Log, by_type
 from cosim.plant.unpacking.variables import Variable
 from optimizers.boundary.arrays import Floats
 
 _C_NAMES = {"Real": "double", "Float64": "double", "Float32": "float", "Integer": "int"}
 # FMPy's proxy for formatted messages keeps one logger for the whole process, and so do we.
 _LOG = Log()
+_DO_STEP_STATUS, _LAST_SUCCESSFUL_TIME, _TERMINATED = 0, 2, 3  # Of fmi2StatusKind.
 
 
 class FmpyInstance:
     log = _LOG
 
-    def __init__(self, folder: Path, description: Any, model_exchange: bool) -> None:
+    def __init__(
+        self, folder: Path, description: Any, experiment: Experiment, used: Sequence[Variable]
+    ) -> None:
+        _LOG.begin(used)
         self._is_2 = is_2 = description.fmiVersion[0] == "2"
         self._fmi = "fmi2" if is_2 else "fmi3"
-        self._fmu = fmu = _instantiate(folder, description, model_exchange)
-        if not model_exchange:
-            self.do_step = self._stepper()
+        self._fmu = fmu = _instantiate(folder, description, experiment)
+        self._quieten([category.name for category in description.logCategories])
+        if not experiment.model_exchange:
+            self.do_step = self._stepper_2() if is_2 else self._stepper_3()
             return
         self.set_time = self._native("SetTime")
         self.get_states = self._native("GetContinuousStates")
@@ -39,10 +47,8 @@ class FmpyInstance:
         self.get_derivatives = self._native(f"Get{'' if is_2 else 'ContinuousState'}Derivatives")
         self.get_nominals = self._native("GetNominalsOfContinuousStates")
         self.get_indicators = self._native("GetEventIndicators")
-        self.enter_event_mode = _checked(fmu.enterEventMode)
         self.enter_continuous_mode = _checked(fmu.enterContinuousTimeMode)
         self.completed_step = _checked(fmu.completedIntegratorStep)
-        self._update = _checked(fmu.newDiscreteStates if is_2 else fmu.updateDiscreteStates)
 
     def setter(self, variables: Sequence[Variable]) -> Callable[[Floats], None]:
         calls = [(*self._transfer("Set", group), group.places) for group in by_type(variables)]
@@ -66,31 +72,90 @@ class FmpyInstance:
 
         return read
 
-    def initialise(self) -> None:
+    def set_text(self, variable: Variable, text: str) -> None:
+        _checked(self._fmu.setString)([variable.reference], [text])
+
+    def get_text(self, variable: Variable) -> str:
+        (text,) = _checked(self._fmu.getString)([variable.reference])
+        return text.decode(errors="replace") if isinstance(text, bytes) else text or ""
+
+    def enter_initialisation(
+        self, start_s: float, stop_s: float | None, tolerance: float | None
+    ) -> None:
+        experiment = {"tolerance": tolerance, "startTime": start_s, "stopTime": stop_s}
         if self._is_2:
-            _checked(self._fmu.setupExperiment)()
-        _checked(self._fmu.enterInitializationMode)()
+            _checked(self._fmu.setupExperiment)(**experiment)
+        _checked(self._fmu.enterInitializationMode)(**({} if self._is_2 else experiment))
+
+    def exit_initialisation(self) -> None:
         _checked(self._fmu.exitInitializationMode)()
 
     def close(self) -> None:
         _checked(self._fmu.terminate)()
         self._fmu.freeInstance()
 
+    def enter_event_mode(self) -> None:
+        _checked(self._fmu.enterEventMode)()
+
+    def enter_step_mode(self) -> None:
+        _checked(self._fmu.enterStepMode)()
+
     def update_discrete_states(self) -> tuple[bool, bool, float]:
-        again, end, _, _, has_next, next_s = self._update()
+        update = self._fmu.newDiscreteStates if self._is_2 else self._fmu.updateDiscreteStates
+        again, end, _, _, has_next, next_s = _checked(update)()
         return again, end, next_s if has_next else math.inf
 
-    def _stepper(self) -> Callable[[float, float], None]:
-        if self._is_2:
-            return self._native("DoStep", 1)
-        event, end, early = ctypes.c_bool(), ctypes.c_bool(), ctypes.c_bool()
-        answers = [*map(ctypes.byref, (event, end, early)), ctypes.byref(ctypes.c_double())]
-        step = self._native("DoStep", True, *answers)
+    def _quieten(self, categories: list[str]) -> None:
+        """Keep only warnings and errors of an FMU that may well log every call.
+
+        One with no other category stays as it is: PythonFMU logs its exceptions under none.
+        """
+        wanted = [name for name in categories if str(name).startswith("logStatus")]
+        if "logStatusError" in wanted and set(categories) - {*wanted, "logAll"}:
+            choose = self._native("SetDebugLogging")
+            choose(False, 0, None)
+            choose(True, len(wanted), (ctypes.c_char_p * len(wanted))(*map(str.encode, wanted)))
+
+    def _stepper_2(self) -> Callable[[float, float], float | None]:
+        step, component = self._fmu.dll.fmi2DoStep, self._fmu.component
 
         def do_step(time_s: float, step_s: float) -> None:
-            step(time_s, step_s)
-            if end:
-                raise _LOG.failure(ASKED_TO_END)
+            if (status := step(component, time_s, step_s, 1)) > WARNING:
+                self._follow_up(status, time_s)
+
+        return do_step
+
+    def _follow_up(self, status: int, time_s: float) -> None:
+        """Wait for a step that runs on by itself, and ask why one was cut short."""
+
+        def ask(kind: str, question: int, answer: Any) -> Any:
+            function = self._fmu.dll[f"fmi2Get{kind}Status"]
+            function(ctypes.c_void_p(self._fmu.component), question, ctypes.byref(answer))
+            return answer.value
+
+        while status == PENDING:
+            time.sleep(1e-4)
+            status = ask("", _DO_STEP_STATUS, ctypes.c_int(PENDING))
+        if status == DISCARD and ask("Boolean", _TERMINATED, ctypes.c_int(0)):
+            raise _LOG.ended(ask("Real", _LAST_SUCCESSFUL_TIME, ctypes.c_double(time_s)))
+        if status > WARNING:
+            raise _LOG.refusal("fmi2DoStep", status)
+
+    def _stepper_3(self) -> Callable[[float, float], float | None]:
+        step, component = self._fmu.dll.fmi3DoStep, self._fmu.component
+        event, end, early = ctypes.c_bool(), ctypes.c_bool(), ctypes.c_bool()
+        reached = ctypes.c_double()
+        answers = [ctypes.byref(answer) for answer in (event, end, early, reached)]
+
+        def do_step(time_s: float, step_s: float) -> float | None:
+            event.value = early.value = False  # Some FMUs write only what is true.
+            reached.value = time_s
+            status = step(component, time_s, step_s, True, *answers)
+            if end and status <= DISCARD:
+                raise _LOG.ended(reached.value)
+            if status > WARNING:
+                raise _LOG.refusal("fmi3DoStep", status)
+            return reached.value if early else time_s + step_s if event else None
 
         return do_step
 
@@ -110,24 +175,24 @@ class FmpyInstance:
         function = partial(self._fmu.dll[name := self._fmi + verb + group.type], *arguments)
 
         def call() -> None:
-            if (status := function()) > 1:
-                raise _refusal(name, status)
+            if (status := function()) > WARNING:
+                raise _LOG.refusal(name, status)
 
         return call, np.ctypeslib.as_array(data)
 
-    def _native(self, name: str, *last: Any) -> Callable[..., None]:
+    def _native(self, name: str) -> Callable[..., None]:
         """The C function that FMPy has loaded and typed, without its two Python layers."""
         function, component = getattr(self._fmu.dll, self._fmi + name), self._fmu.component
 
-        def call(*first: Any) -> None:
-            if (status := function(component, *first, *last)) > 1:
-                raise _refusal(self._fmi + name, status)
+        def call(*arguments: Any) -> None:
+            if (status := function(component, *arguments)) > WARNING:
+                raise _LOG.refusal(self._fmi + name, status)
 
         return call
 
 
-def _instantiate(folder: Path, description: Any, model_exchange: bool) -> Any:
-    is_2 = description.fmiVersion[0] == "2"
+def _instantiate(folder: Path, description: Any, experiment: Experiment) -> Any:
+    is_2, model_exchange = description.fmiVersion[0] == "2", experiment.model_exchange
     kinds = (fmi2.FMU2Slave, fmi2.FMU2Model) if is_2 else (fmi3.FMU3Slave, fmi3.FMU3Model)
     try:
         fmu = kinds[model_exchange](
@@ -140,10 +205,13 @@ def _instantiate(folder: Path, description: Any, model_exchange: bool) -> Any:
             f"The FMU's binary lacks a function that FMI requires ({str(error).split()[-1]}). "
             "Export it again."
         ) from None
-    _LOG.clear()
-    logging = {"callbacks": _callbacks()} if is_2 else {"logMessage": _note}
+    options = {"callbacks": _callbacks()} if is_2 else {"logMessage": _note}
+    if experiment.event_mode:
+        may_vary = description.coSimulation.canHandleVariableCommunicationStepSize
+        options |= {"eventModeUsed": True, "earlyReturnAllowed": may_vary}
     try:
-        fmu.instantiate(**logging)
+        # Dymola logs errors in any case, and with logging on, a line for every value passed.
+        fmu.instantiate(loggingOn=not made_by("Dymola", description), **options)
     except Exception:  # noqa: BLE001 - FMPy raises the base class.
         raise _LOG.failure("it could not be instantiated") from None
     return fmu
@@ -152,31 +220,28 @@ def _instantiate(folder: Path, description: Any, model_exchange: bool) -> Any:
 @cache
 def _callbacks() -> Any:
     """Made once: the proxy would go on calling a logger that had been freed with its instance."""
-    from fmpy.logging import addLoggerProxy
-
     callbacks = fmi2.fmi2CallbackFunctions()
     callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(_note)
     callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(fmpy.calloc)
     callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(fmpy.free)
-    addLoggerProxy(ctypes.byref(callbacks))
+    with suppress(OSError):  # FMPy has no proxy for Linux on ARM. Messages then keep their %s.
+        from fmpy.logging import addLoggerProxy
+
+        addLoggerProxy(ctypes.byref(callbacks))
     return callbacks
 
 
 def _note(*arguments: Any) -> None:
     status, _, message = arguments[-3:]
-    if status > 0:
-        _LOG.write((message or b"").decode(errors="replace"))
+    if status >= WARNING:
+        _LOG.write(status, (message or b"").decode(errors="replace"))
 
 
-def _checked(method: Callable[[], Any]) -> Callable[[], Any]:
-    def call() -> Any:
+def _checked(method: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*arguments: Any, **keywords: Any) -> Any:
         try:
-            return method()
+            return method(*arguments, **keywords)
         except FMICallException as error:
-            raise _refusal(error.function, error.status) from None
+            raise _LOG.refusal(error.function, error.status) from None
 
     return call
-
-
-def _refusal(function: str, status: int) -> FmuError:
-    return _LOG.failure(f"{function} returned {STATUS.get(status, status)}")

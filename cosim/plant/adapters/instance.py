@@ -1,7 +1,9 @@
 """What coldloop needs from a library that loads FMUs. FMPy and PyFMI each provide it."""
 
+import re
+import sys
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,29 +12,60 @@ from cosim.plant.unpacking.printable import printable
 from cosim.plant.unpacking.variables import Variable
 from optimizers.boundary.arrays import Floats
 
-STATUS = {2: "discard", 3: "error", 4: "fatal", 5: "pending"}
-ASKED_TO_END = "it asked to end the simulation"
+WARNING, DISCARD, ERROR, FATAL, PENDING = range(1, 6)
+_STATUS = {DISCARD: "discard", ERROR: "error", FATAL: "fatal", PENDING: "pending"}
+_ASKED_TO_END = "it asked to end the simulation"
+_MOST_WARNINGS = 10
 
 
 class FmuError(Exception):
     """The FMU refused a call. The message holds what it logged."""
 
+    is_discard = False
+    """Whether FMI lets the instance go on, with other values."""
+    ended_s: float | None = None
+    """The time at which it asked to end, if that is what happened."""
+
 
 class Log:
-    """The last warnings and errors of an FMU."""
+    """Keeps an FMU's last warnings and errors, and shows its first warnings as they come."""
 
     def __init__(self) -> None:
+        self.begin(())
+
+    def begin(self, variables: Iterable[Variable]) -> None:
+        """`variables` are those to name where a message has their references."""
         self._lines: deque[str] = deque(maxlen=4)
+        self._warnings = 0
+        self._names = {"": "#"}
+        for variable in variables:  # As FMI 2 and FMI 3 write them.
+            for kind in (variable.type[0].lower(), ""):
+                self._names[f"{kind}{variable.reference}"] = variable.name
 
-    def write(self, message: str) -> None:
-        if (line := printable(message)) and line not in self._lines:
-            self._lines.append(line)
-
-    def clear(self) -> None:
-        self._lines.clear()
+    def write(self, status: int, message: str) -> None:
+        named = re.sub(
+            r"#(|[ribs]?\d+)#", lambda found: self._names.get(found[1], found[0]), message
+        )
+        if not (line := printable(named, 1000)) or line in self._lines:
+            return
+        self._lines.append(line)
+        if status == WARNING and self._warnings < _MOST_WARNINGS:
+            self._warnings += 1
+            last = " (No more are shown.)" if self._warnings == _MOST_WARNINGS else ""
+            print(f"The FMU warns: {line}{last}", file=sys.stderr, flush=True)
 
     def failure(self, what: str) -> FmuError:
         return FmuError("".join([what, *(f"\n  It logged: {line}" for line in self._lines)]))
+
+    def refusal(self, function: str, status: int) -> FmuError:
+        error = self.failure(f"{function} returned {_STATUS.get(status, status)}")
+        error.is_discard = status == DISCARD
+        return error
+
+    def ended(self, time_s: float) -> FmuError:
+        error = self.failure(_ASKED_TO_END)
+        error.ended_s = time_s
+        return error
 
 
 class Group(NamedTuple):
@@ -66,12 +99,23 @@ class Instance(Protocol):
     def getter(self, variables: Sequence[Variable]) -> Callable[[], Floats]:
         """The array that the getter returns may be reused by its next call."""
 
-    def initialise(self) -> None: ...
+    def set_text(self, variable: Variable, text: str) -> None: ...
+
+    def get_text(self, variable: Variable) -> str: ...
+
+    def enter_initialisation(
+        self, start_s: float, stop_s: float | None, tolerance: float | None
+    ) -> None: ...
+
+    def exit_initialisation(self) -> None: ...
 
     def close(self) -> None: ...
 
-    def do_step(self, time_s: float, step_s: float) -> None:
-        """Co-Simulation only. The rest is for Model Exchange, with C arrays as CVode has them."""
+    def do_step(self, time_s: float, step_s: float) -> float | None:
+        """Co-Simulation only. Returns the time at which it stopped for an event, if it did."""
+
+    def enter_step_mode(self) -> None:
+        """FMI 3 Co-Simulation only. The rest is for Model Exchange, with CVode's C arrays."""
 
     def set_time(self, time_s: float) -> None: ...
 

@@ -3,7 +3,9 @@
 import importlib.util
 import io
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -12,7 +14,8 @@ import numpy as np
 from numpy.ctypeslib import as_array
 
 from cosim.errors import InputError
-from cosim.plant.adapters.instance import STATUS, Log, by_type
+from cosim.plant.adapters.experiment import Experiment
+from cosim.plant.adapters.instance import DISCARD, ERROR, FATAL, WARNING, Log, by_type
 from cosim.plant.unpacking.variables import Variable
 from optimizers.boundary.arrays import Floats
 
@@ -20,7 +23,9 @@ _HOW_TO_GET = (
     "Install it with `conda install -c conda-forge pyfmi` (the release on PyPI is too old), "
     "or use --backend fmpy."
 )
-_ERRORS_ONLY = 2
+_FROM_WARNINGS_UP = 3
+_STATUS = {"Warning": WARNING, "Discard": DISCARD, "Error": ERROR, "Fatal": FATAL}
+_LAST_SUCCESSFUL_TIME, _TERMINATED = 2, 3  # Of fmi2StatusKind.
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -44,7 +49,9 @@ def _checked(
         try:
             return method(self, *arguments, **keywords)
         except self.refusal as error:
-            raise self.log.failure(str(error).partition(". ")[0]) from None
+            failure = self.log.failure(str(error).partition(". ")[0])
+            failure.is_discard = self.stream.status < ERROR  # PyFMI does not pass the status on.
+            raise failure from None
 
     return call
 
@@ -54,30 +61,39 @@ class _LogStream(io.StringIO):
 
     def __init__(self, log: Log) -> None:
         super().__init__()
-        self._log = log
+        self._log, self.status = log, 0
 
     def write(self, text: str) -> int:
-        self._log.write(text.split(": ", 2)[-1])  # After "FMIL: module = ..., log level = ...: ".
+        # After "FMIL: module = ..., log level = 2: ", the FMU's own lines have its status.
+        if own := re.search(r"\[FMU status:(\w+)\] ?(.*)", text, re.DOTALL):
+            self.status = _STATUS.get(own[1], 0)
+            self._log.write(self.status, own[2])
+        elif "log level = 3" not in text:
+            self._log.write(ERROR, text.split(": ", 2)[-1])
         return len(text)
 
 
 class PyfmiInstance:
     """Only `_model` refers to PyFMI's object, which frees the instance when it is dropped."""
 
-    def __init__(self, folder: Path, description: Any, model_exchange: bool) -> None:
+    def __init__(
+        self, folder: Path, description: Any, experiment: Experiment, used: Sequence[Variable]
+    ) -> None:
         try:
             from pyfmi import load_fmu
             from pyfmi.exceptions import FMUException
         except ImportError as error:
             raise InputError(f"PyFMI cannot be imported ({error}). {_HOW_TO_GET}") from None
         self.log, self.refusal = Log(), FMUException
+        self.log.begin(used)
+        self.stream = _LogStream(self.log)
         self._is_2 = description.fmiVersion[0] == "2"
         try:
             self._model = load_fmu(
                 str(folder),
-                kind="ME" if model_exchange else "CS",
-                log_file_name=_LogStream(self.log),
-                log_level=_ERRORS_ONLY,
+                kind="ME" if experiment.model_exchange else "CS",
+                log_file_name=self.stream,
+                log_level=_FROM_WARNINGS_UP,
                 allow_unzipped_fmu=True,
             )
         except FMUException as error:
@@ -92,20 +108,46 @@ class PyfmiInstance:
         return lambda: self._read(calls, values)
 
     @_checked
-    def initialise(self) -> None:
-        # PyFMI would otherwise take both from the FMU's default experiment.
-        experiment = {"start_time": 0.0, "tolerance_defined": False}
+    def set_text(self, variable: Variable, text: str) -> None:
+        self._model.set_string([variable.reference], [text])
+
+    @_checked
+    def get_text(self, variable: Variable) -> str:
+        return str(self._model.get_string([variable.reference])[0])
+
+    @_checked
+    def enter_initialisation(
+        self, start_s: float, stop_s: float | None, tolerance: float | None
+    ) -> None:
+        experiment = (
+            tolerance is not None,
+            tolerance or 0,
+            start_s,
+            stop_s is not None,
+            stop_s or 0,
+        )
         if self._is_2:
-            self._model.setup_experiment(**experiment)
-        self._model.enter_initialization_mode(**({} if self._is_2 else experiment))
+            self._model.setup_experiment(*experiment)
+        self._model.enter_initialization_mode(*(() if self._is_2 else experiment))
+
+    @_checked
+    def exit_initialisation(self) -> None:
         self._model.exit_initialization_mode()
 
     def close(self) -> None:
         del self._model
 
     def do_step(self, time_s: float, step_s: float) -> None:
-        if (status := self._model.do_step(time_s, step_s)) > 1:
-            raise self.log.failure(f"fmi2DoStep returned {STATUS.get(status, status)}")
+        if (status := self._model.do_step(time_s, step_s)) == DISCARD:
+            with suppress(self.refusal):  # An FMU need not know its status.
+                if self._model.get_boolean_status(_TERMINATED):
+                    raise self.log.ended(self._model.get_real_status(_LAST_SUCCESSFUL_TIME))
+        if status > WARNING:
+            raise self.log.refusal("fmi2DoStep", status)
+
+    @_checked
+    def enter_step_mode(self) -> None:
+        self._model.enter_step_mode()
 
     @_checked
     def set_time(self, time_s: float) -> None:

@@ -104,6 +104,8 @@ def guess(found: list[Group]) -> dict[str, Guess]:
 def _may_serve(group: Group) -> bool:
     """Most of a large FMU is internal variables, and those count only under a telling name."""
     variable = group.members[0]
+    if variable.type == "String":
+        return False
     if variable.causality == "local":
         return bool(_TELLING.search(_words(f"{group.label} {variable.description}")))
     return variable.causality in ("input", "output")

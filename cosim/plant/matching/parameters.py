@@ -9,7 +9,7 @@ from cosim.plant.unpacking.variables import Variable
 from cosim.scenario.schema import Scenario
 from cosim.scenario.store import Sets, parameter_keys
 
-Setting = tuple[Variable, tuple[float, ...]]
+Setting = tuple[Variable, tuple[float, ...] | str]
 
 _MOST_SUGGESTIONS = 30
 _LIBRARY_SIGNATURE = {
@@ -72,7 +72,7 @@ def settings(
     scenario: Scenario, variables: Mapping[str, Variable], is_ours: bool, source: str
 ) -> list[Setting]:
     """What to set before a run. In another tool's FMU, `[store]` only informs the controller."""
-    wanted: dict[str, float | list[float]] = {}
+    wanted: dict[str, float | list[float] | str] = {}
     for name, value in library_parameters(scenario).items() if is_ours else ():
         if isinstance(value, list):
             wanted |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
@@ -80,27 +80,42 @@ def settings(
             wanted[name] = value
     wanted |= scenario.fmu.parameters
 
-    found, problems = [], list[str]()
+    found, problems = list[Setting](), list[str]()
     options = [name for name, variable in variables.items() if variable.settable]
-    for name, value in wanted.items():
+    for name, given in wanted.items():
         variable = variables.get(name)
-        values = tuple(map(float, value if isinstance(value, list) else [value]))
         if variable is None:
             remedy = near(name, options) if len(problems) < _MOST_SUGGESTIONS else ""
             problems.append(f"{name}: the FMU has no such parameter. {remedy}")
         elif not variable.settable:
             problems.append(f"{name}: it is fixed or computed at export. Set what it derives from.")
-        elif not values or len(values) not in (1, variable.size):
-            problems.append(f"{name}: give one value or {variable.size}, not {len(values)}.")
-        elif variable.type == "Boolean" and not set(values) <= {0, 1}:
-            problems.append(f"{name}: it is Boolean. Give true or false.")
-        elif not variable.is_real and not all(item.is_integer() for item in values):
-            problems.append(f"{name}: it is an integer. Give a whole number.")
         else:
-            found.append((variable, values * (variable.size // len(values))))
+            try:
+                found.append((variable, _typed(variable, given)))
+            except InputError as problem:
+                problems.append(f"{name}: {problem}")
     if problems:
         raise InputError(listing(f"These parameters of {source} cannot be set:", problems))
     return found
+
+
+def _typed(variable: Variable, value: float | list[float] | str) -> tuple[float, ...] | str:
+    if variable.type == "String":
+        if variable.is_array:
+            raise InputError("it is an array of texts, which coldloop cannot set.")
+        if not isinstance(value, str) or "\0" in value:
+            raise InputError("it is a String. Give text, in quotes and with no null character.")
+        return value
+    if isinstance(value, str):
+        raise InputError(f"it is {variable.type}, and takes no text. Leave out the quotes.")
+    values = tuple(map(float, value if isinstance(value, list) else [value]))
+    if not values or len(values) not in (1, variable.size):
+        raise InputError(f"give one value or {variable.size}, not {len(values)}.")
+    if variable.type == "Boolean" and not set(values) <= {0, 1}:
+        raise InputError("it is Boolean. Give true or false.")
+    if not variable.is_real and not all(item.is_integer() for item in values):
+        raise InputError("it is an integer. Give a whole number.")
+    return values * (variable.size // len(values))
 
 
 def _names(sets: Sets, cases: int) -> list[str]:

@@ -138,6 +138,8 @@ class _Matcher:
             named = port.name if isinstance(port.name, str) else "the list"
             raise InputError(f"{named} gives {len(elements)} values, not {count}. {remedy}")
         for variable, _ in elements:
+            if variable.type == "String":
+                raise InputError(f"{variable.name} is a String. Name a number.")
             if is_input and variable.causality != "input":
                 raise InputError(
                     f"{variable.name} is {variable.causality}, not input. Name an input."

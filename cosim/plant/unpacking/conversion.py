@@ -14,8 +14,8 @@ class Conversion(NamedTuple):
 class Definition(NamedTuple):
     """An FMU's own account of a unit: SI = value * factor + offset."""
 
-    exponents: tuple[int, int, int, int]
-    """Of kg, m, s and K."""
+    exponents: tuple[int, ...]
+    """Of kg, m, s, K, A, mol and cd."""
     factor: float
     offset: float
 
@@ -23,6 +23,7 @@ class Definition(NamedTuple):
 class Quantity(NamedTuple):
     name: str
     exponents: tuple[int, int, int, int]
+    """Of kg, m, s and K."""
     units: dict[str, Conversion]
     """By name, the SI unit first."""
 
@@ -31,12 +32,18 @@ class Quantity(NamedTuple):
         return next(iter(self.units))
 
     def conversion(self, unit: str, definition: Definition | None) -> Conversion | None:
-        """A familiar name comes first, since exporters often leave out factors and offsets."""
+        """A familiar name comes first, since exporters often leave out factors and offsets.
+
+        Only a dimension that is plainly another overrules it: F is also the farad.
+        """
+        fits = definition is not None and definition.exponents == (*self.exponents, 0, 0, 0)
+        if definition and any(definition.exponents) and not fits:
+            return None
         spelling = _spelling(unit)
         for name, conversion in self.units.items():
             if _spelling(name) == spelling:
                 return conversion
-        if definition is None or definition.exponents != self.exponents:
+        if definition is None or not fits:
             return None
         if not (0 < definition.factor < math.inf and math.isfinite(definition.offset)):
             return None

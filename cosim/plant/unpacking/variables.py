@@ -6,7 +6,7 @@ from typing import Any
 
 from cosim.plant.unpacking.conversion import Definition
 
-_NOT_NUMBERS = ("String", "Binary", "Clock")
+_OUT_OF_REACH = ("Binary", "Clock")
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Variable:
     name: str
     reference: int
     type: str
-    """As FMI spells it in its get and set functions: Real, Integer, Boolean, Float64, Int32..."""
+    """As FMI spells it in its get and set functions: Real, Integer, String, Float64, Int32..."""
     causality: str
     size: int = 1
     is_array: bool = False
@@ -34,14 +34,14 @@ class Variable:
 
 def read_variables(description: Any) -> dict[str, Variable]:
     definitions = {
-        unit.name: Definition((b.kg, b.m, b.s, b.K), b.factor, b.offset)
+        unit.name: Definition((b.kg, b.m, b.s, b.K, b.A, b.mol, b.cd), b.factor, b.offset)
         for unit in description.unitDefinitions
         if (b := unit.baseUnit) is not None
     }
     enumeration = "Integer" if description.fmiVersion.startswith("2") else "Int64"
     variables = {}
     for v in description.modelVariables:
-        if v.type in _NOT_NUMBERS:
+        if v.type in _OUT_OF_REACH:
             continue
         size = math.prod(v.shape or ())
         unit = v.unit or (v.declaredType and v.declaredType.unit) or None
@@ -52,8 +52,8 @@ def read_variables(description: Any) -> dict[str, Variable]:
             causality=v.causality or "local",
             size=size,
             is_array=bool(v.shape),
-            start=_start(v.start, size),
-            settable=v.start is not None
+            start=None if v.type == "String" else _start(v.start, size),
+            settable=(v.start is not None or v.causality in ("parameter", "input"))
             and v.variability != "constant"
             and v.causality != "structuralParameter"
             and v.initial not in ("calculated", "approx"),

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define DEFAULT_TOLERANCE 1e-8
+#define NO_TIME 1e-20
 
 #define EXPECT(condition) \
   if (!(condition)) return report(m, fmi2Error, "%s is not allowed at this point.", __func__)
@@ -186,8 +187,10 @@ fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean
   EXPECT_RUNNING(fmi2CoSimulation);
   if (!(step >= 0 && isfinite(step))) return report(m, fmi2Error, "Cannot step by %g s.", step);
   /* Importers add up time in different ways, so rounding is forgiven. */
-  if (!(fabs(time - reached) <= 1e-6 * (1 + fabs(reached))))
-    return report(m, fmi2Error, "Cannot step from %.9g s: the time is %.9g s.", time, reached);
+  if (!(fabs(time - reached) <= 1e-6 + 1e-12 * fabs(reached)))
+    return report(m, fmi2Error, "Cannot step from %.15g s: the time is %.15g s.", time, reached);
+  /* FMI lets outputs be read only after a step. With this one, they are those of the same instant. */
+  if (step < NO_TIME) return outcome(m, settle_modes(m));
   return outcome(m, integrate(m, time + step));
 }
 

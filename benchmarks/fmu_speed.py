@@ -192,7 +192,7 @@ def export_rows() -> list[Row]:
     return [
         Row(
             "Export of 1,000 cases",
-            f"{large_cpu:.0f} s of CPU ({large.seconds:.0f} s by the clock), {large.megabytes:.0f} MB",
+            f"{large_cpu:.0f} s of CPU, {large.megabytes:.0f} MB",
             "under 30 s and 1 GB",
             large_cpu < 30 and large.megabytes < 1000,
         ),

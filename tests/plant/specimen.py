@@ -13,7 +13,7 @@ import fmpy
 import numpy as np
 
 from cosim import load_scenario
-from fmu.export.builtin import cc
+from fmu.export import toolchain
 from optimizers import Action
 
 CASES, COMPRESSORS = 3, 2
@@ -90,7 +90,7 @@ def sources():
 
 
 def compile_library(folder, name, *arguments):
-    command = [*cc.find(), "-shared", "-fPIC", f"-I{HEADERS}", "-o", name, *arguments, "-lm"]
+    command = [*toolchain.find(), "-shared", "-fPIC", f"-I{HEADERS}", "-o", name, *arguments, "-lm"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return (folder / name).read_bytes()
 

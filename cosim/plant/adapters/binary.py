@@ -140,9 +140,9 @@ def _load(library: Path, handles: ExitStack, tried: set[str]) -> None:
 
 
 def _compile(sources: Path, build: Any, library: Path) -> None:
-    from fmu.export.builtin import cc  # Slow to load, and most FMUs have their binary.
+    from fmu.export import toolchain  # Slow to load, and most FMUs have their binary.
 
-    command = [*cc.find(), "-shared", "-fPIC", "-O1", "-w", f"-I{_HEADERS}", f"-I{sources}"]
+    command = [*toolchain.find(), "-shared", "-fPIC", "-O1", "-w", f"-I{_HEADERS}", f"-I{sources}"]
     # With these, the functions get the plain names that a shared library must have.
     command += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"]
     for files in build.sourceFileSets:

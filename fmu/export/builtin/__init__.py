@@ -7,9 +7,9 @@ from pathlib import Path
 
 import fmpy
 
+from fmu.export import toolchain
 from fmu.export.builtin.reading.flattening import flatten
 from fmu.export.builtin.solving.lowering import lower
-from fmu.export.builtin.writing import toolchain
 from fmu.export.builtin.writing.c_sources import c_sources
 from fmu.export.builtin.writing.model_description import model_description
 

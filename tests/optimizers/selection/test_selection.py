@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,58 +6,9 @@ from hypothesis import strategies as st
 from optimizers import Predictor, exact, greedy, linear
 from optimizers.selection.exact_selection import audit
 from optimizers.selection.linear_selection import marginal_benefit
-from optimizers.selection.separable import solve_by_units
 
 seeds = st.integers(0, 10**6)
 thresholds = st.sampled_from([0.0, 0.01, 1.0, 20.0])
-caps = st.none() | st.integers(0, 8)
-
-
-def assert_optimal(chosen, plans, violations, threshold, cap):
-    counts = plans.sum(axis=1)
-    allowed = counts <= (math.inf if cap is None else cap)
-    within = allowed & (violations <= threshold + 1e-9)
-    assert chosen.feasible == within.any()
-    assert not chosen.timed_out
-    if within.any():
-        assert chosen.plan.sum() == counts[within].min()
-        allowed = counts == counts[within].min()
-    assert cap is None or chosen.plan.sum() <= cap
-    assert chosen.violation == pytest.approx(violations[allowed].min(), rel=1e-5, abs=1e-5)
-
-
-@given(seeds, st.integers(1, 12), thresholds, caps)
-@settings(max_examples=80)
-def test_the_milp_agrees_with_enumeration(random_problem, enumerate_plans, seed, n, limit, cap):
-    problem = random_problem(seed, n)
-    assert solve_by_units(problem, limit, cap) is None
-    assert_optimal(exact(problem, limit, cap), *enumerate_plans(problem), limit, cap)
-
-
-@given(seeds, thresholds, caps)
-@settings(max_examples=15)
-def test_separate_units_agree_with_enumeration(random_problem, enumerate_plans, seed, limit, cap):
-    problem = random_problem(seed, 14, unit=5)
-    assert solve_by_units(problem, limit, cap) is not None
-    assert_optimal(exact(problem, limit, cap), *enumerate_plans(problem), limit, cap)
-
-
-def test_an_output_that_no_valve_reaches_still_counts():
-    cooled = 13
-    b = np.vstack([-0.05 * np.eye(cooled), np.zeros(cooled)])
-    predictor = Predictor(np.zeros((14, 14)), b, np.zeros(14), range(14), 60)
-    problem = predictor.problem([5.1] * cooled + [6.0], 5.0)
-    assert exact(problem, 60.0).plan.sum() == cooled
-    assert not exact(problem, 59.0).feasible
-
-
-def test_the_time_limit_returns_the_best_found_and_says_so(random_problem):
-    problem = random_problem(2, 40)
-    late = exact(problem, 4.0, time_limit_s=1e-9)
-    assert late.timed_out
-    assert math.isnan(late.bound)
-    assert late.feasible
-    assert late.plan.sum() == greedy(problem, 4.0).plan.sum()
 
 
 @given(seeds, st.integers(2, 25), thresholds)

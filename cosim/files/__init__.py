@@ -1,1 +1,1 @@
-"""Readers of the files that users write, download and save again: text, TOML and tables."""
+"""Readers of the files that users write, download and save again: text, TOML, tables and trees."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Decimals", "is_number"]
+__all__ = ["Decimals", "is_number", "with_one_reading"]
 
 _WORDS = {
     **dict.fromkeys(("true", "wahr", "vrai", "on"), "1"),
@@ -39,6 +39,11 @@ def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
     text = _plain(cell)
     return any(spelling.fullmatch(text) for spelling in _SPELLINGS.values())
+
+
+def with_one_reading(number: str) -> str:
+    """A number whose point is known to be decimal, spelt so that it cannot group thousands."""
+    return number + "0" if _TWO_READINGS.fullmatch(number) else number
 
 
 class Decimals:

@@ -7,18 +7,20 @@ from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import IO
 
 from cosim.errors import InputError
-from cosim.files.text import open_text, read_head
+from cosim.files.text import decoded, open_bytes
 from cosim.files.workbook import read_workbook
 
-__all__ = ["Row", "Sheet", "read_sheets"]
+__all__ = ["Row", "Sheet", "read_sheets", "sheets_in"]
 
 Row = tuple[int, list[str]]
 """A line number and that line's cells, which may be padded with spaces."""
 
 # The comma comes last, since it is also a decimal mark.
 _SEPARATORS = "\t;|,"
+_VALUE = re.compile(r"\s*[^\w\s;|,]*\d[^\t;|,]*(,\d[^\t;|,]*)?")
 _DECORATION = re.compile(r"\s*(```.*|[-=+|:\s]{3,}|\x1a)\s*")
 
 
@@ -29,15 +31,23 @@ class Sheet:
     name: str
     separator: str
     rows: Iterator[Row]
+    row_word: str = "line"
 
 
 def read_sheets(path: Path, what: str, limit_bytes: int) -> Generator[Sheet, None, None]:
     """Each table of a file, without its empty rows. Read a sheet before asking for the next."""
-    if read_head(path, what, limit_bytes).startswith(b"PK\x03\x04"):
-        for name, rows in read_workbook(path, what, limit_bytes):
+    with open_bytes(path, what, limit_bytes) as stream:
+        yield from sheets_in(stream, f"The {what} file {path}", limit_bytes)
+
+
+def sheets_in(stream: IO[bytes], file: str, limit_bytes: int) -> Iterator[Sheet]:
+    """As `read_sheets`, for open bytes that messages call `file`."""
+    stream.seek(0)
+    if stream.read(4) == b"PK\x03\x04":
+        for name, rows in read_workbook(stream, file, limit_bytes):
             yield Sheet(name, "", rows)
         return
-    lines = _lines(path, what, limit_bytes)
+    lines = _lines(stream, file)
     try:
         head = list(islice(lines, 200))
         declared = re.match(r'"?sep=(.)', head[0], re.IGNORECASE) if head else None
@@ -45,28 +55,35 @@ def read_sheets(path: Path, what: str, limit_bytes: int) -> Generator[Sheet, Non
             head[0], separator = "\n", declared[1]
         else:
             separator = _separator(head)
-        yield Sheet("", separator, _rows(chain(head, lines), separator, f"The {what} file {path}"))
+        yield Sheet("", separator, _rows(chain(head, lines), separator, file))
     finally:
         lines.close()
 
 
-def _lines(path: Path, what: str, limit_bytes: int) -> Generator[str, None, None]:
-    with open_text(path, what, limit_bytes) as stream:
-        for line in stream:
+def _lines(stream: IO[bytes], file: str) -> Generator[str, None, None]:
+    with decoded(stream, file) as text:
+        for line in text:
             yield "\n" if line[0] in "`-=+|\x1a" and _DECORATION.fullmatch(line) else line
 
 
 def _separator(head: list[str]) -> str:
     """The separator that most lines hold outside quotes, or spaces if there is none."""
-    bare = re.sub(r'"[^"]*"', "x", "".join(line[:100_000] for line in head))
+    bare = re.sub(
+        r'"([^"]?)[^"]*"',
+        lambda cell: "0x" if cell[1].isdigit() else "x",
+        "".join(line[:100_000] for line in head),
+    )
     lines = [line.strip(" ") for line in bare.split("\n") if line.strip() and line[0] != "#"]
     counts = Counter({mark: sum(mark in line for line in lines) for mark in _SEPARATORS})
     # A comma between digits on every line but the header is a decimal mark among spaces.
     if not any(re.search(r"\D,|,\D", line) for line in lines) and all(" " in x for x in lines):
         counts[","] *= counts[","] == len(lines)
-    for mark in _SEPARATORS:
-        if counts[mark] and 3 * counts[mark] > max(2 * max(counts.values()), len(lines) / 2):
-            return mark
+    common = max(2 * max(counts.values()), len(lines) / 2)
+    marks = [mark for mark in _SEPARATORS if counts[mark] and 3 * counts[mark] > common]
+    # A mark that never sets a number or a time apart stands within a label, as in BZN|DK2.
+    apart = (m for m in marks if any(_VALUE.fullmatch(c) for x in lines for c in x.split(m)))
+    if marks:
+        return next(apart, marks[0])
     return "  " if 2 * sum("  " in line for line in lines) > len(lines) else " "
 
 

@@ -7,11 +7,11 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import IO, TextIO
 
 from cosim.errors import InputError
 
-__all__ = ["open_text", "read_head", "read_text"]
+__all__ = ["decoded", "open_bytes", "open_text", "read_head", "read_text"]
 
 _HEAD_BYTES = 1 << 18
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
@@ -53,8 +53,8 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("coldloop-western", _as_western)
 
 
-def read_head(path: Path, what: str, limit_bytes: int) -> bytes:
-    """The first bytes of a file that exists, can be read and is within the limit."""
+def open_bytes(path: Path, what: str, limit_bytes: int) -> IO[bytes]:
+    """Open a file that exists, can be read and is within the limit."""
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -66,8 +66,7 @@ def read_head(path: Path, what: str, limit_bytes: int) -> bytes:
                 f"The {what} file {path} has {status.st_size / 1e6:,.1f} MB, over the limit of "
                 f"{limit_bytes / 1e6:,g} MB. Check that it is the right file, or cut it down."
             )
-        with path.open("rb") as stream:
-            return stream.read(_HEAD_BYTES)
+        return path.open("rb")
     except FileNotFoundError:
         raise InputError(f"The {what} file {path} does not exist. Check the path.") from None
     except OSError as error:
@@ -75,6 +74,12 @@ def read_head(path: Path, what: str, limit_bytes: int) -> bytes:
             f"The {what} file {path} cannot be read: {error.strerror}. "
             "Check the path and its permissions."
         ) from None
+
+
+def read_head(path: Path, what: str, limit_bytes: int) -> bytes:
+    """The first bytes of a file."""
+    with open_bytes(path, what, limit_bytes) as stream:
+        return stream.read(_HEAD_BYTES)
 
 
 def _is_japanese(head: bytes) -> bool:
@@ -97,29 +102,44 @@ def _encoding(head: bytes) -> str:
 
 
 @contextmanager
-def open_text(path: Path, what: str, limit_bytes: int) -> Iterator[TextIO]:
-    """Open a text file of any usual encoding for streaming. Every line ends in a line feed."""
-    head = read_head(path, what, limit_bytes)
+def decoded(stream: IO[bytes], file: str) -> Iterator[TextIO]:
+    """The text of bytes in any usual encoding, from their start. Lines end in a line feed."""
+    stream.seek(0)
+    head = stream.read(_HEAD_BYTES)
+    stream.seek(0)
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
-            raise InputError(f"The {what} file {path} is {kind}.")
+            raise InputError(f"{file} is {kind}.")
     encoding = _encoding(head)
     sample = head.decode(encoding, "replace")
     if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", sample)) > 2 + len(sample) // 20:
-        raise InputError(f"The {what} file {path} is binary, not text. Check that it is the one.")
+        raise InputError(f"{file} is binary, not text. Check that it is the one.")
     errors = "coldloop-western" if encoding == "utf-8-sig" else "strict"
+    text = io.TextIOWrapper(stream, encoding, errors)
     try:
-        with io.TextIOWrapper(path.open("rb"), encoding, errors) as stream:
-            yield stream
+        yield text
     except UnicodeDecodeError as error:
         near = error.object[max(0, error.start - 20) : error.end + 20].decode("ascii", "replace")
         raise InputError(
-            f"The {what} file {path} is damaged or in an encoding that cannot be told, "
+            f"{file} is damaged or in an encoding that cannot be told, "
             f"near {near!r}. Save it as UTF-8."
         ) from None
+    finally:
+        if not stream.closed:
+            text.detach()  # The bytes stay open for their owner.
+
+
+@contextmanager
+def open_text(path: Path, what: str, limit_bytes: int) -> Iterator[TextIO]:
+    """Open a text file for streaming."""
+    with (
+        open_bytes(path, what, limit_bytes) as stream,
+        decoded(stream, f"The {what} file {path}") as text,
+    ):
+        yield text
 
 
 def read_text(path: Path, what: str, limit_bytes: int = 10_000_000) -> str:
     """The whole text of a file. `what` names the file in errors, such as "scenario"."""
-    with open_text(path, what, limit_bytes) as stream:
-        return stream.read()
+    with open_text(path, what, limit_bytes) as text:
+        return text.read()

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from itertools import islice
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from cosim.errors import InputError
+from cosim.files.decimals import with_one_reading
 
 __all__ = ["read_workbook"]
 
@@ -18,19 +18,17 @@ _MAX_PACKING = 100  # real workbooks pack about tenfold
 
 
 def read_workbook(
-    path: Path, what: str, limit_bytes: int
+    stream: IO[bytes], file: str, limit_bytes: int
 ) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:
     """The name and the numbered, non-empty rows of each visible sheet."""
     import openpyxl  # slow to import, and most files are text
 
-    file = f"The {what} file {path}"
-    with path.open("rb") as stream:
-        with _reporting_damage(file):
-            _check_archive(path, file, limit_bytes)
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        for sheet in book.worksheets:
-            if sheet.sheet_state == "visible":
-                yield sheet.title, _rows(sheet, file, limit_bytes)
+    with _reporting_damage(file):
+        _check_archive(stream, file, limit_bytes)
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            yield sheet.title, _rows(sheet, file, limit_bytes)
 
 
 @contextmanager
@@ -46,13 +44,13 @@ def _reporting_damage(file: str) -> Iterator[None]:
         ) from error
 
 
-def _check_archive(path: Path, file: str, limit_bytes: int) -> None:
-    with zipfile.ZipFile(path) as archive:
+def _check_archive(stream: IO[bytes], file: str, limit_bytes: int) -> None:
+    with zipfile.ZipFile(stream) as archive:
         members = archive.infolist()
     if not any(m.filename.startswith("xl/") and m.filename.endswith(".xml") for m in members):
         raise InputError(f"{file} is an archive, not xlsx. Unpack it, or save it as CSV or xlsx.")
     size = sum(member.file_size for member in members)
-    allowed = min(4 * limit_bytes, 10_000_000 + _MAX_PACKING * path.stat().st_size)
+    allowed = min(4 * limit_bytes, 10_000_000 + _MAX_PACKING * stream.seek(0, 2))
     if size > allowed:
         raise InputError(
             f"{file} unpacks to {size / 1e6:,.0f} MB, over the limit of {allowed / 1e6:,.0f} MB "
@@ -81,8 +79,7 @@ def _text(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
-        text = f"{cell:.15g}"
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+        return with_one_reading(f"{cell:.15g}")
     if isinstance(cell, datetime) and cell.year <= 1900:  # 24:00 in a cell for times of day
         cell -= datetime(1899, 12, 31)
     if isinstance(cell, datetime):

@@ -23,6 +23,7 @@ from cosim.prices.cells.timezones import (
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.long_form import Column, Table, load_table
 from cosim.prices.layout.roles import Role, assign_roles, drop_remarks
+from cosim.prices.layout.weekdays import spread_over_week
 from cosim.prices.picking.by_zone import pick_series
 from cosim.prices.series import Prices
 from cosim.prices.timing.intervals import Timeline
@@ -42,7 +43,7 @@ def read_prices(
     decimal: Literal[".", ","] | None = None,
     interval_min: int | None = None,
 ) -> Prices:
-    """Read one series of prices from CSV or xlsx.
+    """Read one series of prices from CSV, xlsx, JSON or XML, which may be zipped.
 
     Each keyword is the command line's option of that name, and is needed only where the file
     leaves the matter open. Then an `InputError` lists every open choice with its options.
@@ -79,7 +80,7 @@ def _check_options(reading: Reading) -> None:
 
 
 def _read(reading: Reading) -> Prices:
-    table = load_table(reading)
+    table = spread_over_week(load_table(reading), reading)
     roles = assign_roles(table, reading)
     series = pick_series(drop_remarks(table, roles, reading), roles, reading)
     table = series.table
@@ -95,11 +96,12 @@ def _read(reading: Reading) -> Prices:
         f"The {edge} of intervals are from {listing([c.name for c in labels.columns])}.",
         *reading.notes,
     ]
+    days = 7 if table.is_weekly else 1
     if labels.is_daily:
-        notes.append("The file has no dates, so it repeats daily. It is shown on 1 January 2001.")
-    return Prices(
-        start, end, per_kwh, series.unit.currency, str(local), labels.is_daily, tuple(notes)
-    )
+        how = "weekly. It is shown from Monday," if table.is_weekly else "daily. It is shown on"
+        notes.append(f"The file has no dates, so it repeats {how} 1 January 2001.")
+    currency = series.unit.currency
+    return Prices(start, end, per_kwh, currency, str(local), labels.is_daily, tuple(notes), days)
 
 
 def _clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.prices.cells.timezones import DAY_S, local_text, named_zone, offsets_at, to_utc
+from cosim.prices.cells.timezones import DAY_S, NOMINAL_DAY, local_text, named_zone, to_utc
 from cosim.prices.choices import quote
 
 _LISTED_GAPS = 5
@@ -22,8 +22,9 @@ class Prices:
     """Each price holds from `start` up to `end`, in UTC seconds since 1970.
 
     Intervals are in time order and do not overlap, but may leave gaps. `timezone` is the local
-    time for a start with no offset. If `daily`, the intervals are one day's, and `window`
-    repeats them by the local clock. `notes` say how the file was understood.
+    time for a start with no offset. If `daily`, the intervals are those of `days` days from
+    1 January 2001, and `window` repeats them by the local clock.
+    `notes` say how the file was understood.
     """
 
     start: NDArray[np.int64]
@@ -33,6 +34,7 @@ class Prices:
     timezone: str
     daily: bool = False
     notes: tuple[str, ...] = ()
+    days: int = 1
 
     def describe(self) -> str:
         """What was understood, a sentence to a line."""
@@ -128,11 +130,11 @@ class Prices:
         return int(early)
 
     def _repeated(self, begin: int, finish: int) -> "Prices":
-        """The daily tariff on every day of a run, and on some days to either side."""
+        """The repeating tariff on every day of a run, and on some days to either side."""
         zone = named_zone(self.timezone)
-        offset = offsets_at(self.start[:1], zone)[0]
-        midnight = (self.start[0] + offset) // DAY_S * DAY_S - offset
-        days = np.arange(begin // DAY_S - 2, finish // DAY_S + 3)[:, None] * DAY_S
+        midnight, cycle = to_utc(np.array([NOMINAL_DAY]), zone)[0][0], self.days * DAY_S
+        cycles = np.arange((begin - NOMINAL_DAY) // cycle - 2, (finish - NOMINAL_DAY) // cycle + 3)
+        days = NOMINAL_DAY + cycles[:, None] * cycle
         start, end = (
             to_utc((days + edge - midnight).ravel(), zone)[0] for edge in (self.start, self.end)
         )

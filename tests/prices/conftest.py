@@ -27,3 +27,15 @@ def printed():
         return out.getvalue().splitlines()[1:]
 
     return printed
+
+
+@pytest.fixture
+def hourly():
+    """The price at the start of each hour of a run."""
+
+    def hourly(prices, start, hours):
+        run = prices.window(start, 3600 * hours)
+        at = run.start.searchsorted(range(run.start[0], run.end[-1], 3600), "right") - 1
+        return run.per_kwh[at].tolist()
+
+    return hourly

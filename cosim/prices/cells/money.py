@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from cosim.errors import InputError
 from cosim.files.decimals import is_number
+from cosim.prices.cells import vocabulary as says
 from cosim.prices.choices import Reading, quote
 
 _CODES = (
@@ -39,6 +40,13 @@ _CENTS = re.compile(
     rf"¢|\b({_CODES}|euro)? ?(cents?|cts?)\b|\b(pence|[öøo]re|rp|rappen|snt)\b|\bc€"
     rf"|\b({_CODES})c\b|\b[cp]\b(?= ?(/|per|kwh))"
 )
+# Zones such as CT, RS, Kr.sand and Ore Mountains, whose names hold a short word for money.
+_PLACE = re.compile(
+    r"\b(CT|RS|KR|RP|ORE|CENT)\b(?!\.? ?(/|(?i:per|pro|[km]wh)))"
+    r"|(?i:\b(kr|ct|rs|rp|ore|cent)[.-](?!per|pro|[km]wh)(?=[^\W\d]))"
+    r"|^(Kr|Ore|Cent|Dollar|Euro|Yen) (?!(?i:per|pro|[km]wh|cent|price|pris))(?=[^\W\d])"
+)
+_PER_POWER = re.compile(r"(?i)(/|\b(per|pro|je) ) ?k(w|va)(?![a-z]| ?h\b|-h)")
 _UNIT_WORDS = re.compile(
     rf"(({_CODES}|euros?|dollars?|yen|cents?|cts?|pence|[öøo]re|rp|rappen|snt|kr|rs|zł|kč|[cp]"
     r"|(us|au?|ca|nz|r)\$|[€£$¢¥円₹]|[km]whr?|per|pro|[/. ])){0,8}"
@@ -87,10 +95,11 @@ class Unit:
 def find_unit(text: str) -> Unit:
     """What a header, a title or a label says of the unit."""
     text = unicodedata.normalize("NFKC", text).strip(" .")
+    text = _PLACE.sub(" ", text.replace("_", " "))
     any_code = re.search(r"\b([A-Z]{3})(?: cents)? ?/ ?(?i:[km]wh)", text)
     text = re.sub(r"(?i)(?:(k)ilo|(m)ega)watt[- _]?hours?", r"\1\2wh", text)
     text = re.sub(r"(?i)([km])(?:wh| wh\b)", lambda found: f" {found[1].lower()}wh", text)
-    text = " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower().split())
+    text = " ".join(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().split())
     energies = set(re.findall(r"([km])wh", text))
     energy = {"k": "kWh", "m": "MWh"}[energies.pop()] if len(energies) == 1 else ""
     unit = Unit(cents=_CENTS.search(text) is not None, energy=energy)
@@ -111,6 +120,12 @@ def is_unit(text: str) -> bool:
     return _UNIT_WORDS.fullmatch(plain) is not None and bool(find_unit(text))
 
 
+def is_demand_charge(text: str) -> bool:
+    """Whether a name or a label is that of a charge on power, and not on energy."""
+    is_per_power = _PER_POWER.search(text.replace("_", " ")) is not None
+    return is_per_power or (says.DEMAND_CHARGE(text) and not find_unit(text).energy)
+
+
 def split_amount(cell: str) -> tuple[str, str]:
     """The number and the unit of a cell such as `-€12,50/MWh`. Other cells come back whole."""
     if len(cell) > 60 or (cell[-1:].isdigit() and cell.lstrip("-")[:1].isdigit()):
@@ -118,8 +133,8 @@ def split_amount(cell: str) -> tuple[str, str]:
     found = _AMOUNT.fullmatch(cell)
     if not found:
         return cell, ""
-    # A lone p or c is a unit only beside a number, so it gets the stroke that marks it as one.
-    unit = re.sub(r"^([pc])$", r"\1/", f"{found[2]} {found[4]}".strip())
+    # A lone p, c or CT is a unit only beside a number, so it gets the stroke that marks it as one.
+    unit = re.sub(r"(?i)^([pc]|ct|kr|rs|rp)$", r"\1/", f"{found[2]} {found[4]}".strip())
     return (found[1] + found[3] + found[5], unit) if is_unit(unit) else (cell, "")
 
 

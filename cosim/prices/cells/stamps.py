@@ -47,7 +47,7 @@ _DATES = [
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _DATE_PATTERNS = [re.compile(_WEEKDAY + pattern) for pattern in _DATES]
 _CLOCK = re.compile(
-    r"(?:t|,? (?:at |um |klo? )?|:|_)?(?P<hour>\d\d?)"
+    r"(?:t|,? (?:at |um |klo? )?|:|_)?(?P<hour>\d\d?)(?:(?P<pass>[ab])(?=:))?"
     r"(?:(?P<mark>[:.h]?)(?P<minute>[0-5]\d)(?:(?P=mark)(?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?|h|uhr)?(?P<repeat>[*xb])?"
     r" ?\(?(?P<zone>[-+−a-z][-+−a-z\d:]*)?\)?(?:\[[\w/]+\])?"
@@ -56,8 +56,8 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([-+]\d\d:\d\d)?)?Z?")
 _SERIAL = re.compile(r"[1-9]\d*([.,]\d*)?(e\+?\d\d)?")
 _RANGE_MARK = re.compile(r" ?(?:[-–—~/]|\bto\b|\bbis\b|\buntil\b) ?")
 _ORDINAL = re.compile(
-    r"(?:(?:he|h|hr|hour|hour ending|stunde|hora|sp|period)[ _]?)?(\d{1,3})(?:[.,]0+)?"
-    r" ?(?:a|([bx*]))?(?:[ _]?q([1-4]))?"
+    r"(?:(?:values?_|price_)?(?:he|h|hr|hour|hour ending|stunde|hora|sp|period)[ _]?)?"
+    r"(\d{1,3})(?:[.,]0+)? ?(?:a|([bx*]))?(?:[ _]?q([1-4]))?"
 )
 
 
@@ -88,6 +88,12 @@ def parse_span(cell: str, *, is_time: bool = False, ranges_first: bool = False) 
                     start = start._replace(seconds=start.seconds + 43200)
                 return start, end
     return None if whole is None else (whole, NO_STAMP)
+
+
+def has_date(cell: str) -> bool:
+    """Whether the cell holds a date, be it as Unix time or a spreadsheet's day count."""
+    span = parse_span(cell, is_time=True)
+    return span is not None and span[0].date != ABSENT
 
 
 def parse_ordinal(cell: str) -> tuple[int, bool, int] | None:
@@ -136,7 +142,7 @@ def _clock(text: str, bare_hour: bool, has_date: bool) -> tuple[int, int, bool] 
     offset = parse_offset(zone) if zone else ABSENT
     if offset is None or seconds > DAY_S or (zone and zone[0] == "-" and not has_date):
         return None
-    return seconds, offset, bool(found["repeat"])
+    return seconds, offset, bool(found["repeat"]) or found["pass"] == "b"
 
 
 def _serial(text: str) -> Stamp | None:

@@ -16,6 +16,8 @@ from cosim.prices.choices import quote
 Seconds = NDArray[np.int64]
 HOUR_S = 3600
 DAY_S = 86400
+# A tariff with no dates is laid from Monday, 1 January 2001, when no market's clock changed.
+NOMINAL_DAY = 11323 * DAY_S
 
 ABBREVIATIONS = {
     name: round(hours * HOUR_S)

@@ -20,13 +20,14 @@ class Term:
     """A meaning, known by whole words or by parts of words, as headers often run together."""
 
     def __init__(self, whole: str, parts: str = "") -> None:
-        self._pattern = re.compile(rf"\b({whole})\b" + (f"|{parts}" if parts else ""))
+        self._pattern = re.compile("|".join(filter(None, (whole and rf"\b({whole})\b", parts))))
 
+    @lru_cache(maxsize=4096)  # noqa: B019 (terms live as long as the process)
     def __call__(self, text: str) -> bool:
         return self._pattern.search(words(text)) is not None
 
 
-START = Term("from|von|ab|fra|från|van|desde|début|debut|od|hb", "start|begin|anfang|inicio")
+START = Term("from|von|ab|fra|från|van|desde|début|debut|od|hb$", "start|begin|anfang|inicio")
 END = Term(
     "ends?|ended|ending|ende|to|until|till?|bis|tot|hasta|fin|slut|stop|he",
     "end(time|date)|(interval|hour|period)end|validto",
@@ -38,30 +39,37 @@ MINUTE = Term("minutes?|min")
 DURATION = Term("duration|length|dauer")
 YEAR = Term("year|jahr|año|ano|année|år")
 MONTH = Term("month|monat|mes|mois")
-DAY = Term("day|tag|día|dia|jour|dag")
-TIME = Term("ts|dt|data|dato|tid|utc|gmt|epoch|unix", "date|time|datum|zeit|fecha|日|時")
+DAY = Term("days?|tage?|día|dia|jour|dag")
+TIME = Term("ts|dt|data|dato|doba|tid|utc|gmt|epoch|unix", "date|time|datum|zeit|fecha|日|時")
 CLOCK_CHANGE = Term("fold|summer time", "dst|repeated")
-ISSUED = Term("as of|printed", "creat|publish|generat|updat|issued|export|download|emisi|retriev")
-# Two markets' names for the end of an interval, which do not say so.
+ISSUED = Term(
+    "as of|printed",
+    "creat|publish|publication|generat|updat|issued|export|download|emisi|retriev|changed",
+)
+# Markets' names that go with ends of intervals, and do not say so.
+ENDING_PRICE = Term("lbmp")
 ENDING_STAMP = Term("settlement ?date")
 ENDING_HOUR = Term("delivery ?hour")
 ENDING_TITLE = Term("(hour|interval|period)s? ending")
 
 PRICE = Term(
-    "rrp|hoep|spp|mcp|smp|ssp|sbp|pun|prc|rates?|costs?|cena|hinta|prezzo|preço|vat",
+    "rrp|rce|hoep|spp|mcp|smp|ssp|sbp|pun|prc|rates?|costs?|cena|hinta|prezzo|preço|vat",
     "price|lb?mp|preis|precio|prix|pris|prijs|tarif|プライス|価格|цена",
 )
 TOTAL = Term("total|gesamt|lb?mp|lmp prc")
 SURCHARGE = Term("mcc|mcl|mlc|mghg|ghg|cong|tax|fee", "congestion|loss|component")
 ENERGY_PART = Term("mce|mec|ene", "energy")
 QUANTITY = Term(
-    "mw|kw|gw|mwh|kwh|m wh|k wh|load|power|temp", "volume|demand|consum|quantity|temperat|量"
+    "mw|kw|gw|mwh|kwh|m wh|k wh|load|power|temp|pos", "volume|demand|consum|quantity|temperat|量"
 )
 IDENTIFIER = Term(
     "(geo|pt|run)?(id|no)|pos|group|index|nr|nbr|version|row|seq|sequence|unnamed|week"
 )
 ZONE = Term("hub|bzn|zona|gebiet|エリア", "(?<!time)(?<!time )zone|node|area|region|location|point")
 KIND = Term("type|kind")
+SUMMARY = Term("blocks?", "aggregat|average|summary")
+DEMAND_CHARGE = Term("", "(demand|capacity) (charge|rate)|leistungspreis")
+OPENEI = Term("", "^(energyratestructure|demandratestructure|flatdemandstructure)")
 TARIFF_BAND = Term("day|night|high|low|ht|nt|shoulder|standard", "peak")
 REMARK = Term(
     "totals?|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|source|notes?|peak|base"
@@ -76,6 +84,7 @@ def is_blank(cell: str) -> bool:
     return _BLANK.fullmatch(cell) is not None
 
 
+@lru_cache(maxsize=4096)
 def is_temporal(name: str) -> bool:
     """Whether bare numbers under this name are times, as they are not under "Day-ahead"."""
     terms = (TIME, START, END, HOUR, PERIOD, MINUTE, DAY, MONTH)

@@ -10,11 +10,15 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.files.rows import Row, read_sheets
+from cosim.files.rows import Row, Sheet
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import find_unit
+from cosim.prices.cells.timezones import find_zone
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.header import Header, find_header
+from cosim.prices.layout.records import refuse_openei
+from cosim.prices.layout.sources import LIMIT_BYTES, price_sheets
 
-LIMIT_BYTES = 250_000_000
 SHEET = "sheet"
 Rows = NDArray[np.intp] | NDArray[np.bool_]
 _HEAD_ROWS = 60
@@ -52,6 +56,8 @@ class Table:
     sheets: Column
     title: list[str]
     separator: str
+    row_word: str
+    is_weekly: bool = False
 
     def take(self, rows: Rows) -> "Table":
         columns = [column.take(rows) for column in self.columns]
@@ -59,14 +65,14 @@ class Table:
 
     def place(self, row: int) -> str:
         sheet = self.sheets.cell(row)
-        return f"{sheet and f'sheet {quote(sheet)}, '}line {self.lines[row]}"
+        return f"{sheet and f'sheet {quote(sheet)}, '}{self.row_word} {self.lines[row]}"
 
 
 class _Builder:
     """Collects the rows of the sheets that share a header."""
 
-    def __init__(self, header: Header, separator: str) -> None:
-        self.header, self.separator = header, separator
+    def __init__(self, header: Header, first: Sheet) -> None:
+        self.header, self._first = header, first
         self.sheets: list[str] = []
         self.dates: list[str] = []
         self._sizes: list[int] = []
@@ -74,7 +80,7 @@ class _Builder:
         self._codes: list[list[NDArray[np.int32]]] = [[] for _ in header.names]
         self._known: list[dict[str, int]] = [defaultdict(count().__next__) for _ in header.names]
 
-    def add(self, sheet: str, header: Header, rows: Iterator[Row]) -> None:
+    def add(self, sheet: str, header: Header, rows: Iterator[Row]) -> int:
         size = 0
         while batch := list(islice(rows, 50 + _BATCH_CELLS // len(header.names))):
             lines, cells = zip(*batch, strict=True)
@@ -86,6 +92,7 @@ class _Builder:
         self.sheets.append(sheet)
         self.dates.append(header.date)
         self._sizes.append(size)
+        return size
 
     def finish(self) -> Table:
         columns = [
@@ -96,10 +103,9 @@ class _Builder:
         if all(self.dates):
             columns.append(_tidy("date above the table", self.dates, which))
         sheets = Column(SHEET, self.sheets, which)
-        table = Table(
-            columns, np.concatenate(self._lines), sheets, self.header.title, self.separator
-        )
-        return _unfold(table, self.header) if self.header.across else table
+        header, first, lines = self.header, self._first, np.concatenate(self._lines)
+        table = Table(columns, lines, sheets, header.title, first.separator, first.row_word)
+        return unfold(table, header.across, header.across_name) if header.across else table
 
 
 def _tidy(name: str, cells: Iterable[str], codes: NDArray[np.int32]) -> Column:
@@ -110,34 +116,46 @@ def _tidy(name: str, cells: Iterable[str], codes: NDArray[np.int32]) -> Column:
 
 
 def load_table(reading: Reading) -> Table:
-    builders: dict[tuple[str, ...], _Builder] = {}
-    names = []
-    with closing(read_sheets(reading.path, "price", LIMIT_BYTES)) as sheets:
+    builders: dict[object, _Builder] = {}
+    names, unread, cells_read = [], [], 0
+    with closing(price_sheets(reading)) as sheets:
         for sheet in sheets:
             names.append(sheet.name)
-            if reading.sheet is not None and reading.sheet.casefold() != sheet.name.casefold():
+            wanted = sheet.name if reading.sheet is None else reading.sheet
+            if not f"/{sheet.name}".casefold().endswith(f"/{wanted}".casefold()):
                 continue
             head = list(islice(sheet.rows, _HEAD_ROWS))
-            if sheet.separator and head and head[0][1][0].lstrip("[ ")[:1] in ("{", "<"):
-                raise reading.error("it is JSON, XML or a web page. Download it as CSV or xlsx.")
+            refuse_openei(head[0][1] if head else [], reading)
             if header := find_header([cells for _, cells in head]):
-                key = tuple(name.casefold() for name in header.names)
+                # Only the first sheet's title is kept, so the others' must say the same.
+                stated = {(find_unit(text), find_zone(text)) for text in ["", *header.title]}
+                key = (*(name.casefold() for name in header.names), frozenset(stated))
                 rows = _aligned(chain(head[header.data_row :], sheet.rows), header, reading)
-                builder = builders.setdefault(key, _Builder(header, sheet.separator))
-                builder.add(sheet.name, header, rows)
+                builder = builders.setdefault(key, _Builder(header, sheet))
+                cells_read += builder.add(sheet.name, header, rows) * len(header.names)
+                if cells_read > LIMIT_BYTES:
+                    raise reading.error("it has too many cells. Keep the part that you need.")
             elif sheet.name and head:
-                reading.note(f"Sheet {quote(sheet.name)} holds no prices and is left out.")
+                unread.append(sheet.name)
+    if unread:
+        reading.note(f"Sheets that hold no prices are left out: {listing(unread)}.")
     if not builders:
         if reading.sheet is not None:
             raise reading.error(
                 f"it has no sheet {quote(reading.sheet)} with prices. "
                 + (f"Give --sheet with one of {listing(names)}." if any(names) else "Omit --sheet.")
             )
-        raise reading.error("it holds no prices. It needs rows that each have a time and a price.")
+        raise reading.error(
+            "it holds no prices. It needs rows, or records of JSON or XML, that each have a time "
+            "and a price."
+        )
     if len(builders) > 1:
+        groups = [{name.rpartition("/")[2] for name in b.sheets} for b in builders.values()]
         names = [name for builder in builders.values() for name in builder.sheets]
+        if sum(map(len, groups)) == len(set().union(*groups)):  # the last part tells them apart
+            names = list(dict.fromkeys(name.rpartition("/")[2] for name in names))
         reading.ask(
-            f"Which sheet? Their columns differ. Give --sheet with one of {listing(names)}."
+            f"Which sheet? Columns or units differ. Give --sheet with one of {listing(names)}."
         )
     return next(iter(builders.values())).finish()
 
@@ -157,16 +175,17 @@ def _aligned(rows: Iterator[Row], header: Header, reading: Reading) -> Iterator[
         yield line, cells
 
 
-def _unfold(table: Table, header: Header) -> Table:
-    """One row for each cell of the columns that are headed by hours or by dates."""
-    across = [table.columns[i] for i in header.across]
+def unfold(table: Table, indices: list[int], name: str) -> Table:
+    """One row for each cell of the columns that are headed by hours or by days."""
+    across = [table.columns[i] for i in indices]
     size, width = len(table.lines), len(across)
     firsts = np.cumsum([0] + [len(column.values) for column in across[:-1]])
     codes = np.stack([column.codes for column in across], axis=1) + firsts.astype(np.int32)
     prices = _tidy("price", chain.from_iterable(c.values for c in across), codes.ravel())
     heads = np.tile(np.arange(width, dtype=np.int32), size)
-    times = _tidy(header.across_name, [column.name for column in across], heads)
-    # Columns after the prices are sums and averages, except for the date that was appended.
-    kept = table.columns[: header.across[0]] + table.columns[len(header.names) :]
+    times = _tidy(name, [column.name for column in across], heads)
+    # Columns after the prices are sums and averages, unless they are the date.
+    after = [c for c in table.columns[indices[-1] + 1 :] if says.words(c.name).startswith("date")]
+    kept = table.columns[: indices[0]] + after
     long = replace(table, columns=kept).take(np.repeat(np.arange(size), width))
     return replace(long, columns=[*long.columns, times, prices])

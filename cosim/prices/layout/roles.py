@@ -1,5 +1,6 @@
 """What each column of a price table is: a time, an amount or a label."""
 
+import re
 from collections.abc import Callable
 from enum import Enum, auto
 
@@ -67,6 +68,10 @@ def _role(column: Column, has_start: bool) -> Role:
     is_time = says.is_temporal(name)
     if is_time and mostly(parse_ordinal) and (role := _counter(name, has_start)):
         return role
+    if is_time and any(re.fullmatch("24 ?- ?25", cell) for cell in column.values[:50]):
+        return Role.HOUR  # These ranges count the day's hours, and ignore the clock.
+    # 6.30 may be a time of day, but 21.37 is a price, even under a name such as FIN or AB.
+    is_time = is_time and not any(re.fullmatch(r"\d\d?[.,]\d[1-36-8]", cell) for cell in cells)
     if mostly(lambda cell: parse_span(cell, is_time=is_time)):
         if says.ISSUED(name):
             return Role.UNUSED
@@ -75,6 +80,7 @@ def _role(column: Column, has_start: bool) -> Role:
     if says.YEAR(name) and mostly(lambda cell: len(cell) == 4 and cell.isdecimal()):
         return Role.YEAR
     names_offset = says.TIME(name) or says.words(name) in ("tz", "offset")
+    names_offset |= set(cells) == {"CET", "CEST"}
     if names_offset and mostly(lambda cell: parse_offset(plain(cell)) is not None):
         return Role.OFFSET
     if mostly(is_amount):

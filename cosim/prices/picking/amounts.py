@@ -5,7 +5,15 @@ from numpy.typing import NDArray
 
 from cosim.files.decimals import Decimals
 from cosim.prices.cells import vocabulary as says
-from cosim.prices.cells.money import Unit, find_unit, label_unit, settle_unit, split_amount
+from cosim.prices.cells.money import (
+    Unit,
+    ask_currency,
+    find_unit,
+    given_unit,
+    label_unit,
+    settle_unit,
+    split_amount,
+)
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.long_form import Column, Table
 from cosim.prices.layout.roles import Role, label_columns
@@ -46,11 +54,19 @@ def read_amounts(
 def _stated_unit(table: Table, roles: list[Role], price: Column, reading: Reading) -> Unit:
     """The unit by the file's own words, of which the nearest to the price count most."""
     unit = find_unit(price.name)
+    stated = []
     for column in label_columns(table, roles, Role.UNIT):
         found = set(filter(None, map(label_unit, column.values)))
         if len(found) > 1:
             raise reading.error(f"its rows mix the units {listing(column.values)}. Use one unit.")
-        for label in found:
+        # A unit of another size belongs to another column.
+        stated += [u for u in found if not (u.energy and unit.energy) or u.energy == unit.energy]
+    money = [u for u in stated if u.currencies and u.energy] or [u for u in stated if u.currencies]
+    money = [u for u in money if u.admits(given_unit(reading))] or money
+    if not all(money[0].admits(other) or other.admits(money[0]) for other in money):
+        ask_currency(money, reading)
+    for label in stated:
+        if not money or money[0].admits(label) or label.admits(money[0]):
             if not unit.admits(label):
                 reading.note(f"The header says {unit}, but each row says {label}, which is used.")
             elif unit.cents:  # a currency column names the currency of the header's cents

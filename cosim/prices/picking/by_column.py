@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import combinations
 
 from cosim.prices.cells import vocabulary as says
 from cosim.prices.cells.money import ask_currency, find_unit, given_unit
@@ -29,7 +30,9 @@ def price_column(table: Table, roles: list[Role], zone: str, reading: Reading) -
     elif reading.column is None:
         labels = label_columns(table, roles, Role.LABEL)
         is_labelled = any(says.PRICE(value) for c in labels for value in c.values[:10])
-        if not (likely := _likely_prices(names, is_labelled)):
+        # Under a title such as "Prices in EUR/MWh", no word makes one column more of a price.
+        is_titled = any(says.PRICE(text) and find_unit(text).energy for text in table.title)
+        if not (likely := _likely_prices(names, is_labelled, is_titled)):
             reading.ask(
                 f"Which column? None is named as a price. Give --column with one of {every}."
             )
@@ -39,7 +42,12 @@ def price_column(table: Table, roles: list[Role], zone: str, reading: Reading) -
     exact = {i: name for i, name in names.items() if find_unit(name) == given and given}
     names = exact or names
     units = [find_unit(name) for name in names.values()]
-    if len(names) > 1 and all(units) and len(set(units)) == len(units):
+    # --unit can only tell the columns apart if no answer fits two of them.
+    is_distinct = all(
+        not (a.admits(b) or b.admits(a)) or (a.energy and b.energy and a != b)
+        for a, b in combinations(units[:50], 2)
+    )
+    if len(names) > 1 and is_distinct:
         ask_currency(units, reading)
     elif len(names) > 1:
         reading.ask(
@@ -64,7 +72,7 @@ def _matching(names: dict[int, str], wanted: str) -> dict[int, str]:
     return next(filter(None, matches), {})
 
 
-def _likely_prices(names: dict[int, str], is_labelled: bool) -> dict[int, str]:
+def _likely_prices(names: dict[int, str], is_labelled: bool, is_titled: bool) -> dict[int, str]:
     def those(among: dict[int, str], test: Callable[[str], object]) -> dict[int, str]:
         return {i: name for i, name in among.items() if test(name)}
 
@@ -80,5 +88,7 @@ def _likely_prices(names: dict[int, str], is_labelled: bool) -> dict[int, str]:
             return plausible
         plausible = those(wholes, says.TOTAL) or wholes
     priced = those(plausible, lambda name: is_priced(name) or says.TOTAL(name))
+    if is_titled:
+        priced = those(plausible, lambda name: says.words(name) in ("price", "rate"))
     # Where a label says that a row is a price, its column may be named after a quantity.
     return priced or plausible or (names if is_labelled else {})

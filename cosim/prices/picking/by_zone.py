@@ -1,6 +1,7 @@
 """Picks one series from a table of many: its column, its zone and its currency."""
 
 import difflib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from unicodedata import normalize
@@ -15,6 +16,7 @@ from cosim.prices.cells.money import (
     ask_currency,
     find_unit,
     given_unit,
+    is_demand_charge,
     label_unit,
     split_amount,
 )
@@ -36,6 +38,7 @@ class Series:
 
 
 def pick_series(table: Table, roles: list[Role], reading: Reading) -> Series:
+    _refuse_demand_charges(table, roles, reading)
     decimals = Decimals(reading.decimal)
     for column, role in zip(table.columns, roles, strict=True):
         if role is Role.AMOUNT and not reading.decimal:
@@ -57,6 +60,23 @@ def pick_series(table: Table, roles: list[Role], reading: Reading) -> Series:
     per_kwh, unit = read_amounts(table, roles, table.columns[at], decimals, reading)
     zones = _zone_names(table, roles)
     return Series(table, per_kwh, unit, zones[0] if zones else "")
+
+
+def _refuse_demand_charges(table: Table, roles: list[Role], reading: Reading) -> None:
+    """Refuse a tariff with a charge on power, unless an option picks another part of it."""
+    picked = f"{reading.column or ''} {reading.zone or ''}".strip()
+    texts = [text for column in table.columns for text in (column.name, *column.values[:50])]
+    for text in filter(is_demand_charge, texts):
+        if (
+            not picked
+            or says.mentions(text, picked)
+            or not any(says.mentions(t, picked) for t in texts)
+        ):
+            raise reading.error(
+                f"{quote(text)} is a demand charge, and those are not read. To run on the energy "
+                "prices alone, name them with --column, or remove the charge."
+            )
+        reading.note(f"The demand charge {quote(text)} is left out of every cost.")
 
 
 def _folded(label: str) -> str:
@@ -83,7 +103,8 @@ def _zone_names(table: Table, roles: list[Role]) -> list[str]:
     for column in sorted(label_columns(table, roles, Role.LABEL), key=_zone_rank):
         if not any(_zone_rank(column)[:2]) and not all(map(says.TARIFF_BAND, column.values)):
             return sorted(filter(None, column.values))
-    return [column.name for column in table.columns if "|" in column.name]  # such as BZN|PL
+    names = (column.name for column in table.columns)  # such as BZN|PL or entryPerArea.SE3
+    return [name for name in names if re.search(r"\||(?i:area|zone|region)s?\.\w", name)]
 
 
 def _where(column: Column, test: Callable[[str], bool]) -> NDArray[np.bool_]:
@@ -139,7 +160,8 @@ def _single_series(table: Table, roles: list[Role], reading: Reading) -> Table:
                 f"Which {quote(column.name)}? Add one of {listing(options)} to --zone, "
                 f"as in --zone {quote(','.join([*chosen, pick]))}."
                 if chosen
-                else f"Which zone? Give --zone with one of {listing(options)}."
+                else f"Which zone? ({quote(column.name)}) "
+                f"Give --zone with one of {listing(options)}."
             )
             chosen.append(pick)
         table = table.take(column.codes == column.values.index(pick))

@@ -6,14 +6,22 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.prices.cells.stamps import ABSENT
-from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, local_text, offsets_at, to_utc
-from cosim.prices.choices import Reading
+from cosim.prices.cells import vocabulary as says
+from cosim.prices.cells.money import is_amount
+from cosim.prices.cells.stamps import ABSENT, parse_span
+from cosim.prices.cells.timezones import (
+    DAY_S,
+    HOUR_S,
+    NOMINAL_DAY,
+    Seconds,
+    local_text,
+    offsets_at,
+    to_utc,
+)
+from cosim.prices.choices import Reading, listing
 from cosim.prices.layout.long_form import Table
-from cosim.prices.timing.labels import NOMINAL_DAY, Labels
-
-Mask = NDArray[np.bool_]
-_FIXED_HINT = "Check --timezone; for a clock with no summer time, give an offset such as UTC-05:00."
+from cosim.prices.timing.changes import Mask, evened, find_filler, mended_ends
+from cosim.prices.timing.labels import Labels
 
 
 @dataclass(frozen=True)
@@ -27,24 +35,30 @@ class Timeline:
 
     def intervals(self, labels: Labels) -> tuple[Seconds, Seconds, NDArray[np.float64]]:
         """Starts, ends and prices, in time order, without blanks and duplicates."""
-        length = labels.length or 60 * (self.reading.interval_min or 0)
+        length = labels.length
+        if length is None and self.reading.interval_min:
+            length = np.full(len(labels.wall), 60 * self.reading.interval_min)
         if labels.marks_end and (step := self._borrowed_step(labels)):
-            labels, length = replace(labels, wall=labels.wall - step, marks_end=False), step
+            labels = replace(labels, wall=labels.wall - step, marks_end=False)
+            length = np.full(len(labels.wall), step)
         instants, exists = self._instants(labels)
         rows = np.flatnonzero(exists)
+        start = end = instants[rows]
         if labels.end is not None:
-            start, end = instants[rows], self._ends(labels, labels.end, instants)[rows]
+            end = self._ends(labels, labels.end, instants, rows)
         elif labels.marks_end:
-            end = instants[rows]
-            start = end - (length or self._lengths(-end, labels))
+            start = end - (self._lengths(-end, labels) if length is None else length[rows])
         else:
-            start = instants[rows]
-            end = start + (length or self._lengths(start, labels))
+            end = start + (self._lengths(start, labels) if length is None else length[rows])
         priced = ~np.isnan(self.prices[rows])
         rows, start, end = rows[priced], start[priced], end[priced]
         if labels.is_daily:
-            rows, start, end = self._within_a_day(rows, start, end)
+            rows, start, end = self._wrapped(rows, start, end, labels)
         return self._ordered(rows, start, end)
+
+    @property
+    def _cycle(self) -> int:
+        return DAY_S * (7 if self.table.is_weekly else 1)
 
     def _fault(self, rows: Mask, message: str) -> None:
         if (priced := rows & ~np.isnan(self.prices)).any():
@@ -72,15 +86,50 @@ class Timeline:
         if labels.midnight is not None:
             is_open &= ~self._count_through_changes(labels, labels.midnight, utc, skipped & is_open)
             beyond = is_open & (labels.wall - labels.midnight >= DAY_S)
-            self._fault(beyond, f"this day has no 25th hour in {self.zone}. {_FIXED_HINT}")
+            self._fault(beyond, f"this day has no 25th hour in {self.zone}. Check --timezone.")
             skipped |= beyond
         skipped &= is_open
-        self._fault(skipped, f"the clocks of {self.zone} skip this time. {_FIXED_HINT}")
         repeated = is_open & (early != late)
         if repeated.any():
             is_late = self._second_passes(labels, repeated)
             utc[is_late] = late[is_late]
+        rows = np.flatnonzero(~(skipped & np.isnan(self.prices)))
+        even, settled = evened(utc[rows], labels.wall[rows], skipped[rows])
+        self._note_mended(rows[(even != utc[rows]) | (settled & skipped[rows])])
+        utc[rows], skipped[rows[settled]] = even, False
+        unread = skipped & ~np.isnan(self.prices)
+        for day in np.unique(labels.wall[unread] // DAY_S).tolist():
+            rows = np.flatnonzero(labels.wall // DAY_S == day)
+            self._drop_filler(labels, rows, utc, skipped)
         return utc, ~skipped
+
+    def _note_mended(self, rows: NDArray[np.intp]) -> None:
+        if rows.size:
+            self.reading.note(
+                f"Odd times at a clock change are set by their neighbours: {rows.size:,}, "
+                f"first at {self.table.place(int(rows[0]))}."
+            )
+
+    def _drop_filler(self, labels: Labels, day: NDArray[np.intp], utc: Seconds, lost: Mask) -> None:
+        """Correct `utc` and `lost` for a day in spring that has one hour too many."""
+        wall, row = labels.wall[day], int(day[(lost & ~np.isnan(self.prices))[day]][0])
+        hour = int(labels.wall[row]) // HOUR_S * HOUR_S
+        # Where hours are named by their ends, the one that ends at 02:00 may be the filler.
+        order = -1 if any(says.END(column.name) for column in labels.columns[-1:]) else 1
+        filler = find_filler(wall, self.prices[day], [hour, hour - HOUR_S][::order])
+        if filler is None:
+            raise self.reading.error(
+                f"the clocks of {self.zone} skip this time, yet it has a price of its own. If "
+                "that hour or the one before only fills the day up, empty its price. Do not give "
+                "--timezone a fixed offset unless the publisher says that its times have no "
+                "summer time: that moves all summer by an hour.",
+                self.table.place(row),
+            )
+        utc[day[lost[day]]] -= HOUR_S  # They stand for the hour before, if that is the filler.
+        lost[day] = filler
+        if (dropped := day[filler & ~np.isnan(self.prices[day])]).size:
+            place = self.table.place(int(dropped[0]))
+            self.reading.note(f"The day of 23 hours has 24. Left out as a filler: {place}.")
 
     def _count_through_changes(
         self, labels: Labels, midnight: Seconds, utc: Seconds, skipped: Mask
@@ -106,10 +155,6 @@ class Timeline:
                 utc[rows] = begins[at] + seconds[rows]
                 self.reading.note("When clocks change, the numbers count on from midnight.")
                 settled |= rows
-            elif missing.size and not np.isin(missing - HOUR_S, found).any():
-                # The hour before the jump is numbered by its end on the new clock.
-                utc[rows & skipped] -= HOUR_S
-                settled |= rows & skipped
         return settled
 
     def _hour_25_as_repeat(self, labels: Labels, day: Mask, seconds: Seconds) -> int | None:
@@ -136,6 +181,10 @@ class Timeline:
         for row, wall in zip(rows.tolist(), labels.wall[rows].tolist(), strict=True):
             is_late[row] = wall in seen
             seen ^= {wall}
+        for day in np.unique(labels.wall[rows] // DAY_S):  # The passes may have different times.
+            night = rows[labels.wall[rows] // DAY_S == day]
+            if (goes_back := np.diff(labels.wall[night]) < 0).sum() == 1:
+                is_late[night[0]], is_late[night[1:]] = False, np.cumsum(goes_back) > 0
         self.reading.note(
             "The hour that autumn repeats is not flagged, so its rows count in the file's order."
             if is_late.any()
@@ -143,7 +192,9 @@ class Timeline:
         )
         return is_late
 
-    def _ends(self, labels: Labels, wall: Seconds, start: Seconds) -> Seconds:
+    def _ends(
+        self, labels: Labels, wall: Seconds, start: Seconds, rows: NDArray[np.intp]
+    ) -> Seconds:
         early, late, _ = to_utc(wall, self.zone)
         end = np.where(early > start, early, late)
         # The first pass of 02:00 - 03:00 ends when the clocks go back, not an hour later.
@@ -154,14 +205,17 @@ class Timeline:
         end = np.where(keeps_offset, start + span, end)
         if labels.end_offset is not None:
             end = np.where(labels.end_offset == ABSENT, end, wall - labels.end_offset)
-        self._fault(end <= start, "this interval does not end after it starts. Correct the row.")
-        return end
+        mended = mended_ends(start[rows], end[rows], (labels.wall - start)[rows])
+        self._note_mended(rows[mended != end[rows]])
+        is_bad = np.isin(np.arange(len(end)), rows[mended <= start[rows]])
+        self._fault(is_bad, "this interval does not end after it starts. Correct the row.")
+        return mended
 
     def _lengths(self, instants: Seconds, labels: Labels) -> Seconds:
         """How long each price holds: up to the next, but in a regular series for one step only."""
         times, which = np.unique(instants, return_inverse=True)
         if len(times) == 1 and labels.is_daily:
-            return np.full(len(instants), DAY_S)
+            return np.full(len(instants), self._cycle)
         if len(times) == 1:
             self.reading.ask("How long does the only price hold? Give --interval-min, such as 60.")
             return np.full(len(instants), HOUR_S)
@@ -174,7 +228,7 @@ class Timeline:
             lengths = np.where((step >= DAY_S) & (gaps < 1.5 * step), gaps, np.minimum(gaps, step))
             return np.append(lengths, step[-1])[which]
         if labels.is_daily:
-            last = times[0] + DAY_S - times[-1]
+            last = times[0] + self._cycle - times[-1]
             self.reading.note("Each price holds until the next.")
         else:
             last = gaps[-1]
@@ -186,13 +240,20 @@ class Timeline:
             )
         return np.append(gaps, last)[which]
 
-    def _within_a_day(
-        self, rows: NDArray[np.intp], start: Seconds, end: Seconds
+    def _wrapped(
+        self, rows: NDArray[np.intp], start: Seconds, end: Seconds, labels: Labels
     ) -> tuple[NDArray[np.intp], Seconds, Seconds]:
-        """Move what a daily tariff has after midnight to the morning of the same day."""
-        begin = to_utc(np.array([NOMINAL_DAY]), self.zone)[0][0]
+        """Move what a repeating tariff has after its last midnight to its first morning."""
+        begin, cycle = np.full(len(rows), NOMINAL_DAY), self._cycle
+        if labels.end is not None and self.table.is_weekly:
+            begin, cycle = np.maximum(labels.wall[rows], begin) // DAY_S * DAY_S, DAY_S
+            if (labels.end[rows] > begin + DAY_S).any():
+                self.reading.note(
+                    "Hours over midnight are the morning and evening of each day named."
+                )
+        begin = np.tile(to_utc(begin, self.zone)[0], 3)
         start, end = (
-            np.concatenate([edge - DAY_S, edge, edge + DAY_S]).clip(begin, begin + DAY_S)
+            np.concatenate([edge - cycle, edge, edge + cycle]).clip(begin, begin + cycle)
             for edge in (start, end)
         )
         kept = end > start
@@ -212,10 +273,23 @@ class Timeline:
             rows, start, end = rows[kept], start[kept], end[kept]
         if (overlaps := start[1:] < end[:-1]).any():
             at = int(overlaps.argmax())
+            one, other = rows[at : at + 2].tolist()
+            labels = (
+                [c.cell(one), c.cell(other)] for c in [*self.table.columns, self.table.sheets]
+            )
+            apart = [
+                pair
+                for pair in labels
+                if pair[0] != pair[1] and not any(is_amount(c) or parse_span(c) for c in pair)
+            ]
             raise self.reading.error(
-                f"both give a price for {local_text(start[at + 1], self.zone)}. Remove one, add a "
-                "column that tells their zones apart, or check --timezone if clocks changed then.",
-                f"{self.table.place(rows[at])} and {self.table.place(rows[at + 1])}",
+                f"both give a price for {local_text(start[at + 1], self.zone)}. "
+                + (
+                    f"Add one of {listing(apart[0])} to --zone, or remove one row."
+                    if apart
+                    else "Remove one, or add a column that tells their zones apart."
+                ),
+                f"{self.table.place(one)} and {self.table.place(other)}",
             )
         return start, end, self.prices[rows]
 

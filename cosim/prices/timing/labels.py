@@ -8,16 +8,21 @@ from numpy.typing import NDArray
 
 from cosim.files.decimals import Decimals
 from cosim.prices.cells import vocabulary as says
-from cosim.prices.cells.stamps import ABSENT, parse_ordinal, parse_span, plain
-from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, find_zone, parse_offset
-from cosim.prices.choices import Reading, listing, quote
+from cosim.prices.cells.stamps import ABSENT, parse_span, plain
+from cosim.prices.cells.timezones import (
+    DAY_S,
+    HOUR_S,
+    NOMINAL_DAY,
+    Seconds,
+    find_zone,
+    parse_offset,
+)
+from cosim.prices.choices import Reading, quote
 from cosim.prices.layout.header import UNNAMED
 from cosim.prices.layout.long_form import Column, Table
 from cosim.prices.layout.roles import YES, Role
+from cosim.prices.timing.counters import read_counters
 from cosim.prices.timing.dates import Stamps, cell_error, midnights, read_stamps, settle_order
-
-# A tariff with no dates is laid on 1 January 2001, when no market's clock changed.
-NOMINAL_DAY = 11323 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class Labels:
     end: Seconds | None = None
     end_offset: Seconds | None = None
     marks_end: bool = False
-    length: int = 0
+    length: Seconds | None = None
     # For numbered hours or periods: the start of each row's day, and which of the two they are.
     midnight: Seconds | None = None
     counts_periods: bool = False
@@ -96,15 +101,17 @@ def read_labels(table: Table, found: dict[Role, list[Column]], reading: Reading)
     order = settle_order(table, dated, bool(clocks or counters), reading) if dated else ""
     days = [midnights(s, order) for s in dated] or [np.full(len(table.lines), NOMINAL_DAY)]
     columns = list(dict.fromkeys([stamps.column for stamps in dated + clocks] + counters))
+    zone = next(filter(None, (find_zone(column.name) for column in columns)), None)
     offset = np.full(len(table.lines), ABSENT)
     for column in found[Role.OFFSET][:1]:
         offsets = [parse_offset(plain(cell)) for cell in column.values]
+        if column.values in (["CET"], ["EET"], ["WET"]):  # as in a header, with summer time
+            zone, offsets = zone or find_zone(column.values[0]), [None]
         offset = np.array([ABSENT if o is None else o for o in offsets])[column.codes]
     flag = np.zeros(len(table.lines), bool)
     for column in found[Role.CLOCK_CHANGE][:1]:
         flag = np.array([plain(cell) in YES for cell in column.values])[column.codes]
-    zone = next(filter(None, (find_zone(column.name) for column in columns)), None)
-    labels = Labels(columns, days[0], offset, flag, not dated, zone)
+    labels = Labels(columns, days[0], offset, flag, not dated or table.is_weekly, zone)
     if clocks:
         labels = _from_clocks(labels, days, clocks, table, reading)
         if found[Role.DURATION] and labels.end is None and not labels.marks_end:
@@ -112,7 +119,15 @@ def read_labels(table: Table, found: dict[Role, list[Column]], reading: Reading)
             return replace(labels, end=end)
         return labels
     if counters:
-        return _from_counters(labels, found, table, reading)
+        counted = read_counters(days[0], found, table, reading)
+        return replace(
+            labels,
+            wall=days[0] + counted.seconds,
+            flag=flag | counted.is_repeat,
+            length=counted.length,
+            midnight=days[0],
+            counts_periods=counted.is_periods,
+        )
     return _from_dates(labels, days, reading)
 
 
@@ -142,7 +157,7 @@ def _from_dates(labels: Labels, days: list[Seconds], reading: Reading) -> Labels
             return replace(labels, end=days[1])
         reading.note("A price holds to the end of its last day.")
         return replace(labels, end=days[1] + DAY_S)
-    if len(starts) > 1 and np.diff(starts).min() > DAY_S:
+    if len(starts) > 1 and np.diff(starts).min() > DAY_S and not labels.is_daily:
         return labels
     reading.note("The file has no times of day, so each price holds for its whole day.")
     return replace(labels, end=days[0] + DAY_S)
@@ -172,107 +187,33 @@ def _marks_end(labels: Labels, stamps: Stamps, table: Table, reading: Reading) -
         return reading.labels == "end"
     if says.END(name) or says.ENDING_STAMP(name) or any(map(says.ENDING_TITLE, table.title)):
         return True
-    if len(times) < 3 or times[-1] % DAY_S or (stamps.offset == 0).all():
+    for column in table.columns:  # a range beside the stamp, such as 00:00 - 00:15
+        span = parse_span(column.cell(0))
+        if span and span[1].seconds != ABSENT and (span[1].seconds - labels.wall[0]) % DAY_S == 0:
+            reading.note(f"The times are the ends of the ranges in {quote(column.name)}.")
+            return True
+    if len(times) < 2:
         return False
-    steps = np.diff(times)
-    has_24 = stamps.seconds.max() == DAY_S and stamps.seconds.min() > 0
-    if (has_24 and np.median(steps) <= HOUR_S) or (
-        times[0] % DAY_S == steps[0] <= HOUR_S and str(labels.zone) != "UTC"
-    ):
+    step = int(np.median(np.diff(times)))
+    first, last = times[[0, -1]] % DAY_S
+    is_utc = (stamps.offset == 0).all() or str(labels.zone) == "UTC"
+    is_late = first == times[1] - times[0] <= HOUR_S and not is_utc
+    has_24 = stamps.seconds.max() == DAY_S and stamps.seconds.min() > 0 and step <= HOUR_S
+    # From 01:00+01:00 to midnight is also a day in UTC, by its starts.
+    is_utc_day = first == stamps.offset[labels.wall.argmin()]
+    if len(times) > 2 and not last and (has_24 or (is_late and not is_utc_day)):
         reading.note(
             "The times begin after midnight and stop at midnight, as ends of intervals do."
         )
         return True
-    return False
-
-
-def _ordinals(table: Table, column: Column, reading: Reading) -> NDArray[np.int64]:
-    parsed = [parse_ordinal(cell) for cell in column.values]
-    if None in parsed:
-        row = int(np.argmax(column.codes == parsed.index(None)))
-        raise cell_error(table, column, row, "is not a whole number. Correct the row.", reading)
-    return np.array(parsed, np.int64)[column.codes].T
-
-
-def _from_counters(
-    labels: Labels, found: dict[Role, list[Column]], table: Table, reading: Reading
-) -> Labels:
-    column = (found[Role.HOUR] + found[Role.PERIOD])[0]
-    number, is_repeat, part = _ordinals(table, column, reading)
-    is_hours = bool(found[Role.HOUR]) or bool(part.any())
-    if found[Role.HOUR] and found[Role.PERIOD] and found[Role.PERIOD][0].values != ["0"]:
-        part = _ordinals(table, found[Role.PERIOD][0], reading)[0]
-        if part.max() > 12:  # periods of the day, beside which the hour is redundant
-            column, number, part, is_hours = found[Role.PERIOD][0], part, 0 * part, False
-        elif part.min() == 0:
-            part = part + 1
-    given = 60 * (reading.interval_min or 0)
-    if is_hours:
-        step = HOUR_S
-        length = given or (_part_length(part, number, reading) if part.any() else HOUR_S)
-        first = _first_hour(column, number, table, reading)
-    else:
-        step = length = given or _period_length(column, number, reading)
-        first = min(1, int(number.min()))
-    seconds = (number - first) * step + np.maximum(part - 1, 0) * length
-    for minutes in found[Role.MINUTE][:1] if is_hours and not part.any() else []:
-        seconds, length = seconds + 60 * _ordinals(table, minutes, reading)[0], given
-    if (outside := (seconds < 0) | (seconds >= DAY_S + HOUR_S)).any():
-        fault = "lies outside the day. Correct it, or check --labels and --interval-min."
-        raise cell_error(table, column, int(outside.argmax()), fault, reading)
-    return replace(
-        labels,
-        wall=labels.wall + seconds,
-        flag=labels.flag | (is_repeat > 0),
-        length=length,
-        midnight=labels.wall,
-        counts_periods=not is_hours,
-    )
-
-
-def _first_hour(column: Column, number: Seconds, table: Table, reading: Reading) -> int:
-    """The number of the hour that begins at midnight."""
-    name = column.name
-    if reading.labels:
-        first = int(reading.labels == "end")
-    elif number.min() == 0:
-        first = 0
-    elif (
-        number.max() >= 24
-        or len(np.unique(number)) == 23
-        or says.END(name)
-        or says.ENDING_HOUR(name)
-        or any(map(says.ENDING_TITLE, table.title))
+    if step < HOUR_S and any(says.ENDING_PRICE(column.name) for column in table.columns):
+        reading.note("NYISO's real-time stamps are ends of intervals.")
+        return True
+    if (is_late and (step < HOUR_S or len(times) > 22) and not labels.is_daily) or (
+        step <= 900 and first % HOUR_S == step and last % HOUR_S == 0
     ):
-        first = 1
-    else:
         reading.ask(
-            f"Does {quote(name)} give the start or the end of each hour? "
-            "Give --labels with one of start, end."
+            f"Does {quote(name)} give the start or the end of each interval? Its times begin one "
+            "step late, as ends do. Give --labels with one of start, end."
         )
-        first = 0
-    reading.note(f"Hour {first} is the hour from 00:00 to 01:00.")
-    return first
-
-
-def _part_length(part: Seconds, hour: Seconds, reading: Reading) -> int:
-    top = int(part.max())
-    is_complete = len(np.unique(hour)) > 1 and top in (2, 6)
-    length = HOUR_S // (top if is_complete else 4 if top <= 4 else 12)
-    reading.note(f"The intervals within an hour are taken as {length // 60} minutes each.")
-    return length
-
-
-def _period_length(column: Column, number: Seconds, reading: Reading) -> int:
-    count = int(number.max()) + int(number.min() == 0)
-    fitting = [m for m in (60, 30, 15, 5) if 23 * 60 <= count * m <= 25 * 60]
-    if says.HALF_HOUR(column.name) and count <= 50:
-        fitting = [30]
-    if not fitting:
-        reading.ask(
-            f"How long is a period of {quote(column.name)}? The file holds no whole day. "
-            f"Give --interval-min with one of {listing(['5', '15', '30', '60'])}."
-        )
-        return 60
-    reading.note(f"Periods of {fitting[0]} minutes are counted from midnight.")
-    return 60 * fitting[0]
+    return False

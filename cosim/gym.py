@@ -35,6 +35,9 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
     An action is the valves, then the compressors. The reward is minus the step's cost (its kWh
     where there are no prices), minus `penalty` times its share of γ_con integrated over time.
     The last step's `info["kpis"]` is what kpis.json would hold.
+
+    With faults in the scenario, an observation also has `valves_open`, `compressors_on` and
+    `air_lost`. A lost sensor repeats its last reading, since NaN lies in no space.
     """
 
     def __init__(
@@ -60,6 +63,9 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         bounds |= {"price_per_kWh": (-1e6, 1e6, 1)} if is_priced else {}
         capped = min(loaded.limits.power_cap_kW.values) < math.inf
         bounds |= {"power_cap_kW": (0, 1e7, 1)} if capped else {}
+        if loaded.faults:
+            bounds |= {"air_lost": (0, 1, cases), "valves_open": (0, 1, cases)}
+            bounds |= {"compressors_on": (0, 1, loaded.store.rack_size)}
         self._boxes = {
             key: spaces.Box(low, high, (size,), np.float64)
             for key, (low, high, size) in bounds.items()
@@ -74,6 +80,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         super().reset(seed=seed)
         self.close()
         self._lost = 0.0
+        self._air_degC = self._scenario.limits.by_case(self._scenario.store.cases).air_max_degC
         drawn = int(self.np_random.integers(2**62)) if seed is None else seed
         return self._observe(self._start(drawn)), {}
 
@@ -116,8 +123,11 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         return measured
 
     def _observe(self, measured: Measurement) -> Observation:
+        lost = np.isnan(measured.air_degC)
+        self._air_degC = np.where(lost, self._air_degC, measured.air_degC)
+        own = {"air_degC": self._air_degC, "air_lost": lost}
         return {
-            key: np.clip(np.atleast_1d(getattr(measured, key)), box.low, box.high)
+            key: np.clip(own[key] if key in own else getattr(measured, key), box.low, box.high)
             for key, box in self._boxes.items()
         }
 

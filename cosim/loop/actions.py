@@ -1,13 +1,17 @@
 """Checks what a controller returns before the plant sees it."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizers import Action, Controller, Diagnostics, Measurement
+from optimizers import Action, Alarm, Controller, Diagnostics, Measurement
 from optimizers.boundary.arrays import Flags
+
+_KIND_CHARACTERS, _TEXT_CHARACTERS = 40, 300
+_NONE = ()
 
 
 class ControllerError(Exception):
@@ -26,6 +30,7 @@ class Checked(NamedTuple):
     valves: Flags
     compressors: Flags
     notes: Diagnostics | None
+    alarms: Sequence[Alarm]
 
 
 def checking(
@@ -52,7 +57,33 @@ def check(action: object, cases: int, compressors: int) -> Checked:
         _flags(action.valves, cases, "valves"),
         _flags(action.compressors, compressors, "compressors"),
         action.diagnostics,
+        () if (alarms := action.alarms) is _NONE else _alarms(alarms, cases),
     )
+
+
+def _alarms(given: object, cases: int) -> list[Alarm]:
+    if not (isinstance(given, list | tuple) and all(isinstance(each, Alarm) for each in given)):
+        raise ControllerError(
+            f"it gave {repr(given)[:120]} for the alarms. Give a list of optimizers.Alarm."
+        )
+    for kind, text, case in given:
+        is_case = (
+            isinstance(case, Integral) and not isinstance(case, bool) and 0 < int(case) <= cases
+        )
+        if not (isinstance(kind, str) and isinstance(text, str) and (is_case or case is None)):
+            raise ControllerError(
+                f"it raised the alarm {repr((kind, text, case))[:120]}. Give a kind and a text as "
+                f"strings, and a case from 1 to {cases} or None."
+            )
+    return [
+        Alarm(_line(kind, _KIND_CHARACTERS), _line(text, _TEXT_CHARACTERS), case and int(case))
+        for kind, text, case in given
+    ]
+
+
+def _line(text: str, most: int) -> str:
+    """Nothing in it can act on a terminal, or fail to be written."""
+    return "".join(each if each.isprintable() else " " for each in text[:most])
 
 
 def _flags(given: object, count: int, what: str) -> Flags:

@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import sys
 from collections.abc import Callable
+from copy import deepcopy
 from pathlib import Path
 from types import ModuleType
 
@@ -65,6 +66,7 @@ def setup_of(scenario: Scenario) -> Setup:
         sensors.noise_K,
         sensors.noise_bar,
         keys.sample_s,
+        deepcopy(keys.settings),
         suction_tolerance_bar=sensors.tolerance_bar,
         control=Control.model_construct(**shared),
     )

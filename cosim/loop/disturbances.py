@@ -13,8 +13,8 @@ from optimizers.boundary.arrays import Floats
 class Disturbances:
     def __init__(self, scenario: Scenario, inputs: Container[str]) -> None:
         """`inputs` are the signals that the FMU has a port for."""
-        self._scenario = scenario
-        kinds = {event.kind for event in scenario.events}
+        self._scenario, self._events = scenario, scenario.load_events
+        kinds = {event.kind for event in self._events}
         causes = {
             "air_load": any(scenario.loads.air_W.values) and "loads.air_W",
             "extra_flow": any(scenario.loads.extra_flow_kg_s.values) and "loads.extra_flow_kg_s",
@@ -31,7 +31,7 @@ class Disturbances:
 
     def changes_s(self) -> list[Iterable[float]]:
         scenario = self._scenario
-        edges = [t for e in scenario.events for t in (e.at_s, e.at_s + e.duration_s)]
+        edges = [t for e in self._events for t in (e.at_s, e.end_s)]
         schedules = scenario.loads.air_W, scenario.loads.extra_flow_kg_s
         return [sorted(edges), *(schedule.changes(scenario.duration_s) for schedule in schedules)]
 
@@ -41,14 +41,14 @@ class Disturbances:
         time_s += 0.5 / TICKS_PER_S  # An edge that was rounded down to this instant has passed.
         loads = self._scenario.loads
         door, flow, warmth = np.zeros((3, self._scenario.store.cases))
-        for event in self._scenario.events:
-            if event.at_s <= time_s < event.at_s + event.duration_s:
+        for event in self._events:
+            if event.at_s <= time_s < event.end_s:
                 hit = np.array(event.cases) - 1
                 if event.kind == "door":
                     door[hit] += event.door_W_K
                 else:
-                    flow[hit] += event.goods_kg / event.duration_s
-                    warmth[hit] += event.goods_kg / event.duration_s * event.goods_degC
+                    flow[hit] += event.goods_kg / event.length_s
+                    warmth[hit] += event.goods_kg / event.length_s * event.goods_degC
         values: dict[str, Floats | float] = {
             "air_load": loads.air_W.at(time_s) / 1000,
             "extra_flow": loads.extra_flow_kg_s.at(time_s),

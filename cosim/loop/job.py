@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cosim.loop import catalogue
 from cosim.loop.actions import checking
 from cosim.loop.disturbances import Disturbances
+from cosim.loop.faults import ActuatorFaults
 from cosim.loop.master import cosimulate
 from cosim.loop.playback import Recording
 from cosim.loop.sensors import Sensors
@@ -54,11 +55,12 @@ class Loop:
         scenario, wiring = job.scenario, job.blueprint.wiring
         duration_s, limits = scenario.duration_s, scenario.limits
         loads = Disturbances(scenario, wiring.inputs.spans)
-        self.sensors = Sensors(scenario, wiring.outputs, job.prices)
         tape.activity = Activity.CONTROLLER
         self.controller, sample_s = catalogue.create(job.controller, scenario)
         tape.activity = Activity.PLANT
         self.plant = Plant(job.blueprint, duration_s, loads.at(0.0))
+        self.sensors = Sensors(scenario, self.plant, wiring.outputs, job.prices)
+        broken = ActuatorFaults(scenario)
 
         decisions: float | list[float] = sample_s
         if isinstance(self.controller, Recording):
@@ -68,8 +70,9 @@ class Loop:
         changes = [schedule.changes(duration_s) for schedule in schedules]
         edges = sorted(edge for period in scenario.periods.values() for edge in period)
         pace = job.blueprint.step_s, job.blueprint.experiment.grid_s
-        timeline = intervals(decisions, [*loads.changes_s(), *changes, edges], duration_s, *pace)
+        instants = [*loads.changes_s(), broken.changes_s(), *changes, edges]
+        timeline = intervals(decisions, instants, duration_s, *pace)
         decide = checking(self.controller, scenario.store.cases, scenario.store.rack_size)
         self.steps: Iterator[float] = cosimulate(
-            self.plant, decide, self.sensors, loads, timeline, tape
+            self.plant, decide, self.sensors, loads, broken, timeline, tape
         )

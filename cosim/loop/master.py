@@ -1,10 +1,12 @@
 """The co-simulation loop. It knows no particular controller, plant or back end."""
 
 from collections.abc import Callable, Iterable, Iterator
+from math import nan
 from time import perf_counter
 
 from cosim.loop.actions import Checked
 from cosim.loop.disturbances import Disturbances
+from cosim.loop.faults import ActuatorFaults
 from cosim.loop.sensors import Sensors
 from cosim.loop.tape import Activity, Tape
 from cosim.loop.timeline import Interval
@@ -17,6 +19,7 @@ def cosimulate(
     decide: Callable[[Measurement], Checked],
     sensors: Sensors,
     loads: Disturbances,
+    broken: ActuatorFaults,
     timeline: Iterable[Interval],
     tape: Tape,
 ) -> Iterator[float]:
@@ -25,13 +28,21 @@ def cosimulate(
     reading = read()
     write_state(0.0, reading)
     for start_s, end_s, steps, step_s, decides, changes in timeline:
+        forced = broken.move_to(start_s) if changes else None
         if decides:
             measured = sensors.measure(start_s, reading)
             tape.activity = Activity.CONTROLLER
             began = perf_counter()
-            valves, compressors, notes = decide(measured)
+            valves, compressors, notes, alarms = decide(measured)
             elapsed_ms = 1000 * (perf_counter() - began)
             tape.activity = Activity.PLANT
+            if alarms:
+                tape.alarms.write(start_s, alarms)
+            if broken.faults:
+                valves, compressors = broken.obey(valves, compressors)
+        elif forced:
+            (valves, compressors), notes, elapsed_ms = forced, None, nan
+        if decides or forced:
             changed = plant.act(valves, compressors)
             power = plant.power_after if changed else reading[plant.power_place]
             tape.write_decision(valves, compressors, notes, elapsed_ms, power)

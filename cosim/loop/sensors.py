@@ -1,16 +1,21 @@
-"""All that a controller gets to see: noisy readings, the price, and the power cap."""
+"""All that a controller gets to see: readings, what is on, the price, and the power cap."""
 
 import numpy as np
 
+from cosim.loop.faults import SensorFaults
 from cosim.plant.matching.wiring import Bundle
+from cosim.plant.stepping import Plant
 from cosim.scenario.schema import Scenario
 from optimizers import Measurement, Schedule
 from optimizers.boundary.arrays import Floats
 
 
 class Sensors:
-    def __init__(self, scenario: Scenario, outputs: Bundle, prices: Schedule | None) -> None:
-        self.outputs, self._prices = outputs, prices
+    def __init__(
+        self, scenario: Scenario, plant: Plant, outputs: Bundle, prices: Schedule | None
+    ) -> None:
+        self.outputs, self._plant, self._prices = outputs, plant, prices
+        self._broken = SensorFaults(scenario)
         self._forecast = prices if scenario.prices.forecast == "day-ahead" else None
         self.power_cap_kW = scenario.limits.power_cap_kW
         spans, sensors = outputs.spans, scenario.sensors
@@ -25,6 +30,8 @@ class Sensors:
         values = self.outputs.ours(reading)
         if self._random:
             values += self._deviation * self._random.standard_normal(len(values))
+        if self._broken.faults:
+            self._broken.distort(time_s, values[self._air], values[self.outputs.spans["suction"]])
         # Copies, so that no array leads back to the states that have no sensor.
         return Measurement(
             time_s,
@@ -35,4 +42,6 @@ class Sensors:
             self._prices.at(time_s) if self._prices else None,
             self.power_cap_kW.at(time_s),
             self._forecast,
+            self._plant.valves_open,
+            self._plant.compressors_on,
         )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cosim.loop import alarm_log
 from optimizers import Diagnostics
 from optimizers.boundary.arrays import Flags, Floats
 
@@ -59,7 +60,8 @@ class Tape:
     ) -> None:
         width = layout.outputs.stop
         self._capacity = min(max(_BLOCK_BYTES // (8 * width), _FEWEST_ROWS), _MOST_ROWS)
-        size = 8 * (_HEADER + self._capacity * width)
+        rows_end = 8 * (_HEADER + self._capacity * width)
+        size = rows_end + alarm_log.BYTES
         if file is None:
             memory = mmap.mmap(-1, size)
         else:
@@ -68,7 +70,8 @@ class Tape:
             with file.open("r+b") as handle:
                 memory = mmap.mmap(handle.fileno(), size)
         self._header = memoryview(memory)[: 8 * _HEADER].cast("q")
-        self._rows = np.frombuffer(memory, offset=8 * _HEADER).reshape(-1, width)
+        self._rows = np.frombuffer(memoryview(memory)[8 * _HEADER : rows_end]).reshape(-1, width)
+        self.alarms = alarm_log.AlarmLog(memoryview(memory)[rows_end:])
         self._times, self._outputs = self._rows[:, TIME], self._rows[:, layout.outputs]
         self._valves, self._rack = layout.valves, layout.rack
         self.when_full = when_full
@@ -97,7 +100,10 @@ class Tape:
     def write_decision(
         self, valves: Flags, rack: Flags, notes: Diagnostics | None, ms: float, power_after: float
     ) -> None:
-        """Add a decision to the last state. `power_after` is in the FMU's unit."""
+        """Add what is on from the last state on. `power_after` is in the FMU's unit.
+
+        `ms` is NaN where a fault made the change, between two decisions.
+        """
         row = self._rows[self._header[_USED] - 1]
         row[self._valves], row[self._rack] = valves, rack
         row[DECISION_MS : NOTES.stop] = (ms, power_after, *(notes or _NO_NOTES))

@@ -6,6 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from cosim.loop.alarm_log import AlarmLog
 from cosim.loop.job import Job
 from cosim.outputs.overview import Overview
 from cosim.outputs.scores import Scores
@@ -18,14 +19,14 @@ AFTER_EVENT_S = 1800.0
 
 
 class Recorder:
-    def __init__(self, job: Job, folder: Path | None) -> None:
+    def __init__(self, job: Job, folder: Path | None, alarms: AlarmLog) -> None:
         """With no `folder`, the run is scored and no trajectory is kept."""
         scenario, outputs = job.scenario, job.blueprint.wiring.outputs
         self._decoder = Decoder(job.layout, outputs, job.prices)
         self._writer = TrajectoryWriter(folder, job.layout, outputs) if folder else None
         self.scores = Scores(scenario.limits)
         self.overview = Overview(scenario.duration_s)
-        self._broken = False
+        self._broken, self._alarms = False, alarms
         self._periods, self._events = scenario.periods, _events(job)
         spans = [*self._periods.values(), *self._events, *map(_after, self._events)]
         self._parts = {span: Scores(scenario.limits) for span in spans}
@@ -60,6 +61,7 @@ class Recorder:
 
         periods = {name: part(span) for name, span in self._periods.items()}
         return self.scores.result() | {
+            **self._alarms.result(),
             "periods": {name: scores for name, scores in periods.items() if scores},
             "events": [
                 {

@@ -113,7 +113,8 @@ class Scores:
         }
 
     def _add_decisions(self, steps: Steps) -> None:
-        elapsed = np.maximum(steps.decision_ms[steps.decided], 1e-6)
+        elapsed = steps.decision_ms[steps.decided]
+        elapsed = np.maximum(elapsed[np.isfinite(elapsed)], 1e-6)  # A fault takes no time to act.
         self._span("decision_ms", elapsed)
         bins, counts = np.unique(np.floor(_BINS_PER_E * np.log(elapsed)), return_counts=True)
         self._decision_bins.update(dict(zip(bins.tolist(), counts.tolist(), strict=True)))

@@ -53,6 +53,9 @@ class Plant:
         self._values = np.array([value for start in starts for value in start], float)
         self._place(loads or {})
         self._action = self._applied = b""
+        self.valves_open, self.compressors_on = (
+            np.frombuffer(bytes(len(self._ports[key][0])), bool) for key in ("valve", "compressor")
+        )
 
         self._instance = instance = _instantiate(blueprint)
         self._write = partial(instance.setter(inputs.variables), self._values)
@@ -82,6 +85,8 @@ class Plant:
         if (action := valves.tobytes() + compressors.tobytes()) == self._action:
             return False
         self._action = action
+        on = np.frombuffer(action, bool)  # Read-only, so controllers can be given it.
+        self.valves_open, self.compressors_on = on[: len(valves)], on[len(valves) :]
         return self.apply({"valve": valves, "compressor": compressors})
 
     def apply(self, signals: Mapping[str, ArrayLike]) -> bool:

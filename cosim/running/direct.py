@@ -18,8 +18,8 @@ class DirectRun:
     """The same master and recorder as a `Session`, with no guard against a crash or a hang."""
 
     def __init__(self, job: Job, folder: Path | None = None) -> None:
-        self.recorder = Recorder(job, folder)
         self._tape = Tape(job.layout, when_full=self._record)
+        self.recorder = Recorder(job, folder, self._tape.alarms)
         self.loop = Loop(job, self._tape)
 
     def advance_to(self, time_s: float) -> None:

@@ -66,7 +66,7 @@ class Session:
                 with deferred_interrupts():
                     if folder:
                         saving.open_run(folder, self.job, force)
-                    self.recorder = Recorder(self.job, folder)
+                    self.recorder = Recorder(self.job, folder, worker.tape.alarms)
                 undo.pop_all()
         except KeyboardInterrupt:
             raise Interrupted("Interrupted at 0 s, before the first step.") from None

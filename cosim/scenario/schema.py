@@ -1,13 +1,15 @@
 """Every key of a scenario, with its default and its bounds."""
 
-from typing import Annotated, Literal, Self
+import tomllib
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+import tomli_w
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from cosim.scenario.events import Event
 from cosim.scenario.store import Start, Store, parameter_keys
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
-    Celsius,
     Control,
     Count,
     Limits,
@@ -22,6 +24,14 @@ FORMAT_VERSION = 1
 MAX_STEPS = 100_000_000
 
 
+def _storable(settings: dict[str, Any]) -> dict[str, Any]:
+    """As a stored scenario would give them, so that a second run gets the same."""
+    try:
+        return tomllib.loads(tomli_w.dumps(settings))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise ValueError(f"give only numbers, text, booleans, lists and tables ({error})") from None
+
+
 class Controllers(Control):
     name: str = Field("greedy", description="The controller that `run` uses")
     compare: Annotated[list[str], Field(min_length=1)] = Field(
@@ -32,6 +42,9 @@ class Controllers(Control):
         0.0, description="0.2 tells the controller conductances 20 % above the plant's"
     )
     timeout_s: Positive = Field(120.0, description="A longer decision counts as a hang")
+    settings: Annotated[dict[str, Any], AfterValidator(_storable)] = Field(
+        {}, description="Anything for your own controller, which gets it as setup.settings"
+    )
 
 
 class Sensors(Section):
@@ -54,16 +67,6 @@ class Loads(Section):
     extra_flow_kg_s: Annotated[Schedule, between(0, 1e4)] = Field(
         Schedule.of(0), description="Vapour into the manifold from other users"
     )
-
-
-class Event(Section):
-    kind: Literal["door", "restock"] = Field(description="An open door, or warm goods put in")
-    at_s: NonNegative = Field(description="When it starts")
-    duration_s: Annotated[Positive, Field(ge=1)] = Field(300.0, description="How long it lasts")
-    cases: Annotated[list[Count], Field(min_length=1)] = Field(description="The cases that it hits")
-    door_W_K: Positive = Field(275.0, description="Door: more conductance to the shop")
-    goods_kg: Positive = Field(40.0, description="Restock: food replaced in each case")
-    goods_degC: Celsius = Field(12.0, description="Restock: temperature of the new goods")
 
 
 class PriceSource(Section):
@@ -133,6 +136,18 @@ class Scenario(Section):
     fmu: FmuSource = FmuSource()
     events: list[Event] = Field([])
 
+    @property
+    def faults(self) -> list[Event]:
+        """In the order of their starts."""
+        return sorted((e for e in self.events if e.is_fault), key=lambda event: event.at_s)
+
+    @property
+    def load_events(self) -> list[Event]:
+        return [event for event in self.events if not event.is_fault]
+
+    def without_faults(self) -> Self:
+        return self.model_copy(update={"events": self.load_events})
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         cases, problems = self.store.cases, []
@@ -150,10 +165,11 @@ class Scenario(Section):
                         f'remove it, or set store.plant = "{sets.plant}"'
                     )
         problems += [
-            f"the {event.kind} event at {event.at_s:g} s names case {max(event.cases)}; "
-            f"use cases from 1 to {cases}"
+            f"the {event.kind} event at {event.at_s:g} s names {key[:-1]} {last}; "
+            f"use {key} from 1 to {count}"
             for event in self.events
-            if max(event.cases) > cases
+            for key, count in (("cases", cases), ("compressors", self.store.rack_size))
+            if (last := max(getattr(event, key), default=0)) > count
         ]
         problems += [
             f"periods.{name} must end after it starts"

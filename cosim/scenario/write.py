@@ -15,6 +15,15 @@ _EXAMPLE_EVENTS = """\
 # at_s = 3600
 # duration_s = 300
 # cases = [1, 2]
+
+## So is a fault. With no duration_s it lasts to the end. The other kinds are "sensor-stuck" (cases,
+## value_degC), "sensor-bias" (cases and bias_K, or bias_bar), "sensor-lost" (cases) and
+## "compressor-failed" (compressors).
+# [[events]]
+# kind = "valve-stuck"
+# at_s = 1800
+# cases = [1]
+# state = "closed"  # or "open"
 """
 
 

@@ -28,7 +28,7 @@ HEADLINES = {
     "compressor_switches": ("Switches", "d"),
 }
 _NOT_RUN = failed("It has not been run yet.")
-_NOT_SCORES = {"format_version", "complete", "error", "controller", "periods", "events"}
+_NOT_SCORES = {"format_version", "complete", "error", "controller"}
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,12 @@ def upper_limits(limits: Limits) -> dict[str, float]:
 
 def as_csv(sweep: Sweep) -> str:
     keys = [axis.key for axis in sweep.axes if axis.key not in (CONTROLLER, SEED)]
-    found = (key for _, _, kpis in sweep.runs() for key in kpis if key not in _NOT_SCORES)
+    found = (
+        key
+        for _, _, kpis in sweep.runs()
+        for key, value in kpis.items()
+        if key not in _NOT_SCORES and not isinstance(value, list | dict)
+    )
     scores = list(dict.fromkeys([*HEADLINES, *found]))
     # A key such as duration_s is also the name of a score.
     scores = [key for key in scores if key not in keys]

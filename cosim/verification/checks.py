@@ -59,7 +59,8 @@ class Checker:
     runner: Runner
 
     def of_scenario(self, scenario: Scenario) -> list[Check]:
-        options = self.options
+        # Faults act outside the plant, and so are no part of any reference.
+        options, scenario = self.options, scenario.without_faults()
         if options.file:
             checks, run = self._against_file(scenario, options.file)
         elif options.is_fresh:

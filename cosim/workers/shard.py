@@ -144,7 +144,7 @@ class _Store:
         self._capped = _Capped(controller, sample_s)
         self._loop = Loop(replace(job, controller=self._capped), self._tape)
         # Sensors of its own, so that this early look uses up none of the run's noise.
-        sensors = Sensors(scenario, outputs, job.prices)
+        sensors = Sensors(scenario, self._loop.plant, outputs, job.prices)
         self._capped.measured = sensors.measure(0.0, self._loop.plant.read())
         design = catalogue.setup_of(scenario).design
         self._bidder, self._limits = Bidder(design, scenario.limits), scenario.limits
@@ -162,6 +162,10 @@ class _Store:
     def bid(self) -> Bid:
         """From the controller's own estimate where it has one, and else from the last readings."""
         controller, measured = self._capped.controller, self._capped.measured
+        if (lost := np.isnan(measured.air_degC)).any():
+            # A case that cannot be read bids as one at its limit.
+            limit_degC = self._limits.air_max_degC
+            measured = replace(measured, air_degC=np.where(lost, limit_degC, measured.air_degC))
         estimate = controller.estimate if isinstance(controller, Bilevel) else None
         return self._bidder.bid(estimate or as_measured(measured), measured.time_s, self._running)
 

@@ -91,6 +91,7 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     add("Compressor switches", "compressor_switches", "d")
     add("Most compressors on", "max_compressors_on", "d")
     add("Valve switches", "valve_switches", "d")
+    add_if_any("Alarms", "alarm_count", "d")
     add_if_any("Infeasible steps", "infeasible_steps", "d")
     add_if_any("Fallback steps", "fallback_steps", "d")
     add("Proven bound, least", "min_bound", ".3f")

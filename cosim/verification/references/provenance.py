@@ -31,7 +31,7 @@ class Reference:
 
 def settings(scenario: Scenario) -> dict[str, Any]:
     """Every key that shapes the result of a check, less the physical ones that are unset."""
-    written = scenario.model_dump(mode="json")
+    written = scenario.without_faults().model_dump(mode="json")
     found: dict[str, Any] = {"store.neighbours": sorted(map(sorted, scenario.store.pairs))}
     for table in ("store", "start"):
         for key, _ in parameter_keys(getattr(scenario, table)):

@@ -37,7 +37,7 @@ def with_loads(scenario: Scenario, trace: Trace) -> Scenario:
         changes["loads.extra_flow_kg_s"] = _steps(time_s, signals["extra_flow"][:, 0])
 
     kinds = {"door": "door", "restock": "goods_flow"}
-    events = [event.model_dump() for event in scenario.events if kinds[event.kind] not in signals]
+    events = [e.model_dump() for e in scenario.load_events if kinds[e.kind] not in signals]
     if "door" in signals:
         events += [
             {"kind": "door", **span, "door_W_K": door}

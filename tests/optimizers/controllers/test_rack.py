@@ -18,6 +18,7 @@ from optimizers.controllers.rack import Rack, conservative_count
         (0.0, 1, None, 2),
         (-0.01, 2, 0.1, 2),
         (0.09, 1, 0.1, 1),
+        (0.1, 1, 0.1, 1),
         (0.11, 1, 0.1, 2),
         (-0.11, 2, 0.1, 1),
         (0.0, None, 0.1, 2),
@@ -39,6 +40,21 @@ def test_run_hours_even_out():
     rack = Rack(10)
     minutes = sum(rack.switch_to(1 + k // 5 % 2, 60.0 * k).astype(int) for k in range(2000))
     assert minutes.max() - minutes.min() <= 20
+
+
+def test_the_least_used_compressor_starts_and_the_most_used_stops():
+    rack = Rack(3)
+    counts = {0: 1, 0.5: 0, 100: 2, 130: 1, 140: 2, 160: 1, 161: 2}
+    running = [np.flatnonzero(rack.switch_to(n, t)).tolist() for t, n in counts.items()]
+    # By 160 s the three have run for 20.5, 30 and 60 s.
+    assert running == [[0], [], [1, 2], [2], [0, 2], [0], [0, 1]]
+
+
+def test_of_equally_used_compressors_the_first_start():
+    rack = Rack(40)
+    rack.switch_to(15, 0)
+    rack.switch_to(0, 60)
+    assert np.flatnonzero(rack.switch_to(28, 60)).tolist() == [0, 1, 2, *range(15, 40)]
 
 
 def baseline(**settings):

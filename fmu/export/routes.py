@@ -34,6 +34,7 @@ def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") ->
 
     def make(scratch: Path) -> Path:
         # The imports here are kept off the way to a cached FMU, which every command takes.
+        from fmu.export.licence import add_licence
         from fmu.export.parameters import check_parameters
 
         check_parameters(store, library_path())
@@ -43,6 +44,7 @@ def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") ->
             from fmu.export import builtin
 
             made = builtin.export(source, MODEL_NAME, library_path(), scratch)
+        add_licence(made)
         if library_hash() != library:
             raise ExportError(f"{library_path()} changed during the build. Build again.")
         return made

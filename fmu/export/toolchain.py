@@ -20,6 +20,7 @@ _INSTALL = (
 )
 # No fused multiply-add, so that results do not depend on the processor.
 _FLAGS = ["-std=c99", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off", "-g0"]
+_FLAGS += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]  # A shared library has FMI's plain names.
 # The generated equations have no loops and no repeated terms: -O2 only takes longer.
 _LEVELS = {"equations": "-O1", "preparation": "-O0"}
 

@@ -1,7 +1,9 @@
 """The built-in FMU as an importer meets it."""
 
 import shutil
+import zipfile
 
+import casadi
 import fmpy
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from fmpy.build import build_platform_binary
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
+from tests.conftest import ROOT
 from tests.fmu.rig import PLANTS
 
 RUNNING = {"valve": [1, 0] * 5, "compressor": [1, 1] + [0] * 8}
@@ -88,6 +91,7 @@ def test_model_exchange_agrees_with_co_simulation(fmus, start):
         ({"mAir": 60}, "mAir cannot be set after initialization"),
         ({"pSuction": 1e5}, "pSuction is calculated"),
         ({"valve": [1] * 9 + [2]}, "valve[10] cannot be 2"),
+        ({"valve": 1.000001}, "valve[1] cannot be 1.000001"),
         ({"GDoor": -1}, "GDoor[1] cannot be -1"),
         ({"mExtra": np.nan}, "mExtra cannot be nan"),
     ],
@@ -143,6 +147,49 @@ def test_a_step_from_the_wrong_time_is_refused(fmus, start):
     with pytest.raises(FMICallException):
         slave.fmu.doStep(3.0, 1)
     assert "the time is 4 s" in slave.log[0]
+
+
+def test_after_half_a_year_a_late_step_is_still_refused(fmus, start):
+    slave = start(fmus["paper"], mFood=1e9, mAir=1e9).step(182 * 86400)
+    with pytest.raises(FMICallException):
+        slave.fmu.doStep(slave.time + 1e-3, 1)
+
+
+def test_an_input_just_past_its_bound_is_at_it(fmus, start):
+    slave = start(fmus["paper"])
+    slave.set(valve=[1 + 1e-12, -1e-12] * 5)
+    assert slave["valve"].tolist() == [1, 0] * 5
+
+
+def test_a_step_that_takes_no_time_changes_nothing(fmus, start):
+    plain, glanced = (start(fmus["detailed"], **RUNNING) for _ in range(2))
+    assert glanced.step(1e-30).step(60)["TAir"].tolist() == plain.step(60)["TAir"].tolist()
+
+
+def test_casadi_evaluates_it_at_states_of_its_choice(fmus, tmp_path):
+    model = casadi.DaeBuilder("store", str(fmpy.extract(fmus["paper"], tmp_path)))
+    rates = model.create("rates", ["x", "u"], ["ode"])
+    states = {name: 1.4e5 if name.endswith(".p") else 280.0 for name in model.x()}
+    food = model.x().index("cases[1].TFood")
+    values = np.array([*states.values()]) + np.eye(len(states))[food]
+    kg, J_kgK, W_K = model.start(["mFood[1]", "cFood", "GFoodAir"])
+    cooling = float(rates(values, model.start(model.u()))[food])
+    assert cooling == pytest.approx(-W_K / (kg * J_kgK))  # The food is 1 K above its air.
+
+
+def test_the_archive_has_the_licence(fmus):
+    with zipfile.ZipFile(fmus["paper"]) as archive:
+        text = archive.read("documentation/licenses/license.txt").decode()
+    assert text.endswith((ROOT / "LICENSE").read_text(encoding="utf-8"))
+
+
+def test_on_arm_the_binary_goes_into_a_folder_for_arm(export, monkeypatch):
+    monkeypatch.setattr(fmpy, "architecture", "aarch64")
+    monkeypatch.setattr(fmpy, "platform_tuple", "aarch64-darwin")
+    with zipfile.ZipFile(export("Real x(start = 1, fixed = true); equation der(x) = -x;")) as fmu:
+        (binary,) = (name for name in fmu.namelist() if name.startswith("binaries"))
+        assert "#define FMI2_FUNCTION_PREFIX Trial_\n" in fmu.read("sources/model.h").decode()
+    assert binary.startswith("binaries/aarch64-darwin/")
 
 
 @pytest.mark.skipif(not (shutil.which("cmake") and shutil.which("make")), reason="FMPy needs cmake")

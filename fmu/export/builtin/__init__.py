@@ -32,7 +32,7 @@ def _export(source: str, model: str, library: Path, scratch: Path) -> Path:
     compiler = toolchain.find()
     system = lower(flatten(source, model, library, scratch))
 
-    sources = c_sources(system)
+    sources = c_sources(system, model)
     for path in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):
         sources[path.name] = path.read_text(encoding="utf-8")
     guid = hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:32]
@@ -43,9 +43,11 @@ def _export(source: str, model: str, library: Path, scratch: Path) -> Path:
     units = [name for name in sources if name.endswith(".c")]
     binary = model + fmpy.sharedLibraryExtension
     toolchain.link_library(compiler, units, binary, scratch)
+    # FMI 2's own names, such as darwin64, mean x86. Other processors are named as in FMI 3.
+    platform = fmpy.platform if fmpy.architecture.startswith("x86") else fmpy.platform_tuple
     members = {
         "modelDescription.xml": model_description(system, model, guid, units),
-        f"binaries/{fmpy.platform}/{binary}": (scratch / binary).read_bytes(),
+        f"binaries/{platform}/{binary}": (scratch / binary).read_bytes(),
         **{f"sources/{name}": text.encode() for name, text in sources.items()},
     }
     made = scratch / f"{model}.fmu"

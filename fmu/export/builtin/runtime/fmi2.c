@@ -6,6 +6,7 @@
 
 #define DEFAULT_TOLERANCE 1e-8
 #define NO_TIME 1e-20
+#define ROUNDING 1e-9
 
 #define EXPECT(condition) \
   if (!(condition)) return report(m, fmi2Error, "%s is not allowed at this point.", __func__)
@@ -121,15 +122,26 @@ fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], s
   return fmi2OK;
 }
 
+/* An input that an importer's arithmetic has pushed just past a bound is at that bound. */
+static double as_meant(const Variable *x, double value) {
+  const double within = value < x->min ? x->min : value > x->max ? x->max : value;
+  return x->role == INPUT && fabs(value - within) <= ROUNDING * (1 + fabs(within)) ? within : value;
+}
+
 static fmi2Status check_setting(Instance *m, fmi2ValueReference reference, double value) {
   if (reference >= N_VARIABLES) return unknown_reference(m, reference);
   const Variable *x = model_variables + reference;
+  /* In Model Exchange the states are the importer's, whose trial values may pass any bound. */
+  if (m->type == fmi2ModelExchange && m->now.phase == RUNNING && x->slot >= AT_STATES &&
+      x->slot < AT_STATES + N_STATES)
+    return fmi2OK;
   if (x->role == CALCULATED)
     return report(m, fmi2Error, "%s is calculated by the model and cannot be set.", x->name);
   if (x->role == PARAMETER && m->now.phase > INITIALIZING)
     return report(m, fmi2Error, "The parameter %s cannot be set after initialization.", x->name);
+  value = as_meant(x, value);
   if (!(isfinite(value) && value >= x->min && value <= x->max))
-    return report(m, fmi2Error, "%s cannot be %g: it must be finite and from %g to %g.", x->name,
+    return report(m, fmi2Error, "%s cannot be %.15g: it must be finite and from %g to %g.", x->name,
                   value, x->min, x->max);
   return fmi2OK;
 }
@@ -142,8 +154,9 @@ fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], s
     if (check_setting(m, references[i], values[i]) != fmi2OK) return fmi2Error;
   for (size_t i = 0; i < n; i++) {
     const Variable *x = model_variables + references[i];
-    if (m->now.v[x->slot] == values[i]) continue;
-    m->now.v[x->slot] = values[i];
+    const double value = as_meant(x, values[i]);
+    if (m->now.v[x->slot] == value) continue;
+    m->now.v[x->slot] = value;
     m->now.fresh = 0;
     if (x->role == PARAMETER) m->now.is_prepared = 0;
   }
@@ -174,6 +187,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
 }
 
 fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) {
+  if (!state) return fmi2OK;
   free(*state);
   *state = NULL;
   return fmi2OK;

@@ -4,8 +4,24 @@
 
 #include <math.h>
 
+#include "model.h" /* It defines FMI2_FUNCTION_PREFIX. */
 #include "fmi2Functions.h"
-#include "model.h"
+
+/* Our own names get the prefix as well, so that one program can hold several FMUs. */
+#define model_variables OWN(variables)
+#define model_assertions OWN(assertions)
+#define model_nominals OWN(nominals)
+#define model_prepare OWN(prepare)
+#define model_derivatives OWN(derivatives)
+#define model_conditions OWN(conditions)
+#define model_outputs OWN(outputs)
+#define model_locals OWN(locals)
+#define report OWN(report)
+#define refresh OWN(refresh)
+#define modes_are_stale OWN(modes_are_stale)
+#define settle_modes OWN(settle_modes)
+#define check_assertions OWN(check_assertions)
+#define integrate OWN(integrate)
 
 /* The conditions are the modes as they would be now, the crossings, and the assertions. */
 #define AT_CROSSINGS (AT_CONDITIONS + N_MODES)

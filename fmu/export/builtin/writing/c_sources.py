@@ -12,7 +12,7 @@ _FUNCTIONS_PER_FILE = 40
 _NUMBER_MARK = "\x01"
 
 
-def c_sources(system: System) -> dict[str, str]:
+def c_sources(system: System, model: str) -> dict[str, str]:
     """model.h with the array's layout, model.c with the tables, and the equations' files."""
     variables = system.variables
     states = [variables[state.reference] for state in system.states]
@@ -61,14 +61,15 @@ def c_sources(system: System) -> dict[str, str]:
         "N_ASSERTIONS": len(system.assertions),
         **{f"AT_{name.upper()}": offset for name, offset in program.offsets.items()},
     }
+    names = {"FMI2_FUNCTION_PREFIX": f"{model}_", "OWN(name)": f"{model}_##name"}
     position = 0
     for name, members in leaves.items():
         layout[f"AT_{name.upper()}"] = position
         position += len(members)
     return {
-        "model.h": "".join(f"#define {name} {number}\n" for name, number in layout.items()),
-        "model.c": _tables(system, slots, offsets["locals"]) + _entry_points(program),
-        **_equation_files(program),
+        "model.h": "".join(f"#define {name} {value}\n" for name, value in (names | layout).items()),
+        "model.c": _tables(system, slots, offsets["locals"]) + _entry_points(program, model),
+        **_equation_files(program, model),
     }
 
 
@@ -111,22 +112,23 @@ def _tables(system: System, slots: list[int], number_slot: int) -> str:
     )
 
 
-def _entry_points(program: Program) -> str:
+def _entry_points(program: Program, model: str) -> str:
     text = ""
     for name, bodies in program.functions.items():
-        parts = [f"model_{name}_{at}" for at in range(len(bodies))]
+        parts = [f"{model}_{name}_{at}" for at in range(len(bodies))]
         text += "".join(f"void {part}(double *v);\n" for part in parts)
         calls = "".join(f"  {part}(v);\n" for part in parts) or "  (void)v;\n"
         text += f"void model_{name}(double *v) {{\n{calls}}}\n\n"
     return text
 
 
-def _equation_files(program: Program) -> dict[str, str]:
+def _equation_files(program: Program, model: str) -> dict[str, str]:
     """What runs once goes into files of its own, which need no optimizing."""
     functions: dict[str, list[str]] = {"equations": [], "preparation": []}
     for name, bodies in program.functions.items():
         functions["preparation" if name == "prepare" else "equations"] += (
-            f"\nvoid model_{name}_{at}(double *v) {{\n{body}}}\n" for at, body in enumerate(bodies)
+            f"\nvoid {model}_{name}_{at}(double *v) {{\n{body}}}\n"
+            for at, body in enumerate(bodies)
         )
     return {
         f"{stem}{number}.c": "#include <math.h>\n"

@@ -48,6 +48,58 @@ def test_parameters_take_effect_and_a_difference_gets_no_offset(specimen, rows_o
     np.testing.assert_allclose(rows["food_1_degC"] - rows["air_1_degC"], 5, atol=1e-6)
 
 
+def test_a_string_can_be_set(specimen, rows_of, backend, kind):
+    keys = {"fmu__backend": backend, "fmu__parameters": {"site": "Málaga"}}
+    assert_right(rows_of(specimen.scenario(specimen(*kind), **keys)), ambient_degC=15)
+    with pytest.raises(InputError, match="did not take the value given for site"):
+        rows_of(specimen.scenario(specimen(*kind, "deaf"), **keys))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [({"site": 3}, "site: it is a String"), ({"shop": "280"}, "shop: it is Real, and takes no")],
+)
+def test_text_and_numbers_are_not_mixed_up(specimen, blueprint, parameters, message):
+    with pytest.raises(InputError, match=message):
+        blueprint(specimen.scenario(specimen(), fmu__parameters=parameters))
+
+
+def test_the_specimen_knows_a_forbidden_call(specimen, blueprint, breaches):
+    plant = Plant(blueprint(specimen.scenario(specimen()))[1])
+    plant.apply({"valve": [1, 0, 1]})
+    with pytest.raises(FmuError):
+        plant.read()
+    assert breaches.read_text().startswith("a value was read after one was set")
+    breaches.write_text("")
+
+
+@pytest.mark.parametrize(
+    ("version", "interface", "fault"),
+    [(2, "me", "from-zero"), (2, "me", "balk"), (2, "cs", "pending"), (3, "cs", "chatty")],
+)
+def test_what_fmi_allows_an_fmu(specimen, rows_of, version, interface, fault):
+    """An indicator rises from exactly 0, a trial is discarded, a step runs on, calls are logged."""
+    assert_right(rows_of(specimen.scenario(specimen(version, interface, fault, 20))))
+
+
+@pytest.mark.parametrize("needs", [True, False])
+def test_an_fmu_hears_of_each_integrator_step_if_it_must(specimen, blueprint, capfd, needs):
+    says = {"ModelExchange": {"completedIntegratorStepNotNeeded": not needs}}
+    fmu = specimen(2, "me", says=says, **changed("energy", signal="STEPS"))
+    plant = Plant(blueprint(specimen.scenario(fmu))[1])
+    plant.step(0.0, 1.0)
+    assert (plant.read()[-1] > 1) == needs
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_warning_is_shown_once_with_the_variables_name(specimen, rows_of, kind, backend, capfd):
+    keys = {"fmu__backend": backend, "fmu__parameters": {"shop": 283.15}}
+    if (backend, kind[1]) == ("pyfmi", "me"):
+        pytest.skip("PyFMI takes a warning from the derivatives for an error")
+    assert_right(rows_of(specimen.scenario(specimen(*kind, "warn", 20), **keys)))
+    assert capfd.readouterr().err == "The FMU warns: shop is #1\n"
+
+
 def test_a_load_reaches_its_input(specimen, rows_of, backend, kind):
     fmu = specimen(*kind, load=Var("QLoad[{i}]", "LOAD", "input", "W", start="0"))
     rows = rows_of(specimen.scenario(fmu, fmu__backend=backend, loads__air_W=300))
@@ -79,6 +131,7 @@ def test_a_refusal_carries_what_the_fmu_logged(specimen, rows_of, backend, kind,
     ("version", "interface", "fault", "message"),
     [
         (2, "cs", "discard", "fmi2DoStep returned discard"),
+        (2, "cs", "quit", "asked to end"),
         (2, "me", "quit", "asked to end"),
         (3, "me", "quit", "asked to end"),
         (2, "me", "restless", "does not settle"),

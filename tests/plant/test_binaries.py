@@ -2,9 +2,11 @@
 
 import sys
 
+import fmpy
 import pytest
 
 from cosim.errors import InputError
+from cosim.plant.adapters import fmpy_instance
 from tests.plant.specimen import assert_right, binary_name, compile_library, description, sources
 
 XML = "modelDescription.xml"
@@ -28,10 +30,13 @@ def test_fmi_2_sources_are_compiled_once_and_quietly(
     assert capfd.readouterr() == ("", "")
 
 
-def test_fmi_3_sources_follow_their_build_description(specimen, rows_of):
+@pytest.mark.parametrize("version", [2, 3])
+def test_sources_follow_their_build_description(specimen, rows_of, version):
     files = {"buildDescription.xml": BUILD, "all.c": ALL, "stubs.c": sources()["stubs.c"]}
     files["inner/specimen.c"] = sources()["specimen.c"]
-    members = {XML: description(3)} | {f"sources/{name}": text for name, text in files.items()}
+    members = {XML: description(version)} | {
+        f"sources/{name}": text for name, text in files.items()
+    }
     assert_right(rows_of(specimen.scenario(specimen.pack(members))))
 
 
@@ -77,3 +82,51 @@ def test_a_binary_without_the_functions(specimen, rows_of, tmp_path):
     )
     with pytest.raises(InputError, match=r"lacks a function .*fmi2"):
         rows_of(specimen.scenario(fmu))
+
+
+@pytest.fixture
+def on_arm(monkeypatch):
+    """FMPy's view of an ARM machine. The binaries that run are still this machine's."""
+    monkeypatch.setattr(fmpy, "architecture", "aarch64")
+    monkeypatch.setattr(fmpy, "platform_tuple", f"aarch64-{fmpy.system}")
+
+
+def test_on_arm_the_folder_for_arm_comes_first(specimen, rows_of, backend, on_arm):
+    members = specimen.members()
+    members |= {binary_name(3): members[binary_name(2)], binary_name(2): "for x86"}
+    assert_right(rows_of(specimen.scenario(specimen.pack(members), fmu__backend=backend)))
+
+
+@pytest.mark.parametrize(
+    ("x86", "arm"),
+    [
+        (b"\x7fELF" + bytes(14) + b"\x3e\0", b"\x7fELF" + bytes(14) + b"\xb7\0"),
+        (b"\xcf\xfa\xed\xfe\x07\0\0\x01", b"\xcf\xfa\xed\xfe\x0c\0\0\x01"),
+        (b"MZ" + bytes(126) + b"PE\0\0\x64\x86", b"MZ" + bytes(126) + b"PE\0\0\x64\xaa"),
+    ],
+    ids=["Linux", "macOS", "Windows"],
+)
+def test_on_arm_the_x86_folder_counts_only_with_an_arm_binary(
+    specimen, blueprint, on_arm, x86, arm
+):
+    blueprint(specimen.scenario(specimen.pack({XML: description(), binary_name(): arm})))
+    with pytest.raises(InputError, match=r"no binary for this machine \(aarch64-"):
+        blueprint(specimen.scenario(specimen.pack({XML: description(), binary_name(): x86})))
+
+
+def test_where_fmpy_has_no_cvode_co_simulation_serves(specimen, blueprint, monkeypatch):
+    both, exchange = specimen(2, "me cs", tool="OpenModelica"), specimen(2, "me")
+    monkeypatch.setattr(fmpy, "platform_tuple", "aarch64-linux")
+    assert not blueprint(specimen.scenario(both))[1].model_exchange
+    with pytest.raises(InputError, match="needs CVode"):
+        blueprint(specimen.scenario(exchange))
+
+
+def test_where_fmpy_has_no_logger_an_fmu_still_runs(specimen, rows_of, monkeypatch):
+    class Unloadable:
+        def __getattr__(self, name):
+            raise OSError("wrong ELF class")
+
+    monkeypatch.setitem(sys.modules, "fmpy.logging", Unloadable())
+    monkeypatch.setattr(fmpy_instance, "_callbacks", fmpy_instance._callbacks.__wrapped__)
+    assert_right(rows_of(specimen.scenario(specimen())))

@@ -66,6 +66,22 @@ def test_a_unit_known_only_by_its_definition(specimen, rows_of):
 
 
 @pytest.mark.parametrize(
+    ("port", "unit", "base"),
+    [
+        ("power", "V", 'kg="1" m="2" s="-3" A="-1"'),
+        ("air", "C", 's="1" A="1"'),
+        ("valve", "A", 'A="1"'),
+    ],
+)
+def test_a_unit_of_another_dimension_is_refused(specimen, blueprint, port, unit, base):
+    members = specimen.members(**changed(port, unit=unit))
+    defined = f'<Unit name="{unit}"><BaseUnit {base}/></Unit>'
+    text = members["modelDescription.xml"].replace(f'<Unit name="{unit}" />', defined)
+    with pytest.raises(InputError, match=f"{port}: '{unit}' of .* is no unit of"):
+        blueprint(specimen.scenario(specimen.pack(members | {"modelDescription.xml": text})))
+
+
+@pytest.mark.parametrize(
     ("quantity", "same"),
     [
         (conversion.TEMPERATURE, {"degC": -40, "K": 233.15, "degF": -40, "degR": 419.67, "℃": -40}),

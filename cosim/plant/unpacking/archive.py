@@ -17,6 +17,7 @@ from typing import IO, Any
 from xml.etree import ElementTree
 
 import fmpy
+from fmpy.model_description import read_build_description
 
 from cosim.errors import InputError
 from cosim.plant.unpacking.printable import printable
@@ -131,6 +132,8 @@ def _description(file: Path, archive: zipfile.ZipFile, members: _Members) -> Any
     try:
         with _without_collection():
             description = fmpy.read_model_description(checked, validate=False)
+        if _BUILD in texts:  # Since FMI 2.0.4, it overrules the list of source files there too.
+            description.buildConfigurations = read_build_description(checked, validate=False)
         _mark_differences(description, texts[_DESCRIPTION])
     except Exception as error:  # noqa: BLE001 - FMPy raises the base class for a faulty file.
         lacking = isinstance(error, AttributeError | TypeError | LookupError)

@@ -101,3 +101,12 @@ def test_refusal_names_the_cause(read_bytes, monkeypatch, content, message):
     monkeypatch.setattr(sources, "LIMIT_BYTES", 10_000)
     with pytest.raises(InputError, match=message):
         read_bytes(content)
+
+
+def test_aemo_prices_with_and_without_an_intervention(read):
+    rows = [f"2024/07/15 10:{m}:00,SA1,{run},{m + run}.5" for m in (10, 15) for run in (0, 1)]
+    lines = ["SETTLEMENTDATE,REGIONID,INTERVENTION,RRP", *rows]
+    options = {"unit": "AUD/kWh", "timezone": "AEST"}
+    with pytest.raises(InputError, match="--zone 'SA1,0'"):
+        read(*lines, zone="SA1", **options)
+    assert read(*lines, zone="SA1,0", **options).per_kwh.tolist() == [10.5, 15.5]

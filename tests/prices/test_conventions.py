@@ -178,9 +178,11 @@ def test_stamps_that_begin_one_step_late_are_asked_about(read, rows):
     assert np.array_equal(starts.start, ends.end)
 
 
+@pytest.mark.parametrize("count", [1, 3])
 @pytest.mark.parametrize(("minutes", "first"), [(5, "14:55"), (60, "15:00")])
-def test_nyiso_marks_ends_in_real_time_and_starts_a_day_ahead(read, printed, minutes, first):
-    prices = read("Time Stamp,LBMP ($/MWHr)", *stamps("10:00", minutes, 3), timezone="EPT")
+def test_nyiso_marks_ends_in_real_time_and_starts_a_day_ahead(read, printed, minutes, first, count):
+    lines = ["Time Stamp,LBMP ($/MWHr)", *stamps("10:00", minutes, count)]
+    prices = read(*lines, timezone="EPT", interval_min=minutes if count == 1 else None)
     assert printed(prices)[0].startswith(f"2024-01-15T{first}")
 
 

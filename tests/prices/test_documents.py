@@ -264,6 +264,7 @@ def test_entsoe_with_two_auctions(read):
         ("[" * 5000, "not sound JSON"),
         ("<a>" * 60 + "</a>" * 60, "over 50 levels"),
         ('{"items": [{"energyratestructure": [[{"rate": 0.1}]]}]}', "OpenEI"),
+        ('{"energyRateStrux": [], "energyWeekdaySched": [[0, 1], [0, 1]]}', "OpenEI"),
         (json.dumps({"time": [at(0), at(1)], "price": [1]}), "no prices"),
         (json.dumps(each(lambda h, p: {"time": at(h), "price": p if h else "x"})), "record 1.*'x'"),
         (json.dumps({"date": "2024-07-15", "mean": 9.5, "prices": [1.5] * 24}), "no prices"),

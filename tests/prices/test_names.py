@@ -5,12 +5,13 @@ import pytest
 from cosim.errors import InputError
 
 TIMES = ["2024-07-15T10:00Z", "2024-07-15T11:00Z"]
-ZONES = ["Kr.sand", "CT", "RS", "Ore Mountains", "Cent-Nord", "HB_NORTH", "FIN", "AB", "PUN"]
+ZONES = ["Kr.sand", "Kr. sand", "CT", "RS", "Øre Sund", "Cent-Nord", "FIN", "AB", "PUN", "SPP"]
 
 
+@pytest.mark.parametrize("title", ["Prices in USD/MWh", "USD/MWh"])
 @pytest.mark.parametrize("zone", ZONES)
-def test_a_zone_is_only_a_zone(read, zone):
-    lines = ["Prices in USD/MWh", f"time,SE3,{zone}", *(f"{time},11.41,21.37" for time in TIMES)]
+def test_a_zone_is_only_a_zone(read, zone, title):
+    lines = [title, f"time,SE3,{zone}", *(f"{time},11.41,21.37" for time in TIMES)]
     with pytest.raises(InputError, match=f"--zone.*'SE3', '{zone}'"):
         read(*lines)
     prices = read(*lines, zone=zone)
@@ -22,7 +23,9 @@ def test_a_zone_beside_a_unit(read, name):
     assert read(f"time,{name}", *(f"{time},50" for time in TIMES)).per_kwh[0] == 0.05
 
 
-@pytest.mark.parametrize("name", ["PRICE_CT_KWH", "Preis CT/KWH", "Ct. pro kWh", "ct-kWh"])
+@pytest.mark.parametrize(
+    "name", ["PRICE_CT_KWH", "Preis CT/KWH", "Ct. pro kWh", "ct-kWh", "ct je kWh"]
+)
 def test_cents_are_still_cents(read, name):
     assert read(f"time,{name}", *(f"{time},50" for time in TIMES)).per_kwh[0] == 0.5
 

@@ -40,11 +40,11 @@ _CENTS = re.compile(
     rf"¢|\b({_CODES}|euro)? ?(cents?|cts?)\b|\b(pence|[öøo]re|rp|rappen|snt)\b|\bc€"
     rf"|\b({_CODES})c\b|\b[cp]\b(?= ?(/|per|kwh))"
 )
-# Zones such as CT, RS, Kr.sand and Ore Mountains, whose names hold a short word for money.
+# A word for money is a place's where it is a bare code, as CT, or runs on into a name, as Kr.sand.
+_WORD = "kr|ct|rs|rp|[öøo]re|cent|dollar|euro|yen"
 _PLACE = re.compile(
     r"\b(CT|RS|KR|RP|ORE|CENT)\b(?!\.? ?(/|(?i:per|pro|[km]wh)))"
-    r"|(?i:\b(kr|ct|rs|rp|ore|cent)[.-](?!per|pro|[km]wh)(?=[^\W\d]))"
-    r"|^(Kr|Ore|Cent|Dollar|Euro|Yen) (?!(?i:per|pro|[km]wh|cent|price|pris))(?=[^\W\d])"
+    rf"|(?i:(^({_WORD})[ .-]+|\b({_WORD})[.-])(?!p(er|ro|ri|re)|je\b|[km]wh|cent|ct)(?=[^\W\d]))"
 )
 _PER_POWER = re.compile(r"(?i)(/|\b(per|pro|je) ) ?k(w|va)(?![a-z]| ?h\b|-h)")
 _UNIT_WORDS = re.compile(

@@ -56,6 +56,7 @@ PRICE = Term(
     "rrp|rce|hoep|spp|mcp|smp|ssp|sbp|pun|prc|rates?|costs?|cena|hinta|prezzo|preço|vat",
     "price|lb?mp|preis|precio|prix|pris|prijs|tarif|プライス|価格|цена",
 )
+ALSO_PLACE = Term("^(spp|pun)$")
 TOTAL = Term("total|gesamt|lb?mp|lmp prc")
 SURCHARGE = Term("mcc|mcl|mlc|mghg|ghg|cong|tax|fee", "congestion|loss|component")
 ENERGY_PART = Term("mce|mec|ene", "energy")
@@ -63,13 +64,13 @@ QUANTITY = Term(
     "mw|kw|gw|mwh|kwh|m wh|k wh|load|power|temp|pos", "volume|demand|consum|quantity|temperat|量"
 )
 IDENTIFIER = Term(
-    "(geo|pt|run)?(id|no)|pos|group|index|nr|nbr|version|row|seq|sequence|unnamed|week"
+    "(geo|pt|run)?(id|no)|pos|group|index|nr|nbr|version|row|seq|sequence|unnamed|week|intervention"
 )
 ZONE = Term("hub|bzn|zona|gebiet|エリア", "(?<!time)(?<!time )zone|node|area|region|location|point")
 KIND = Term("type|kind")
 SUMMARY = Term("blocks?", "aggregat|average|summary")
 DEMAND_CHARGE = Term("", "(demand|capacity) (charge|rate)|leistungspreis")
-OPENEI = Term("", "^(energyratestructure|demandratestructure|flatdemandstructure)")
+OPENEI = Term("", "^(energy ?rate|demand ?rate|flat ?demand) ?stru")
 TARIFF_BAND = Term("day|night|high|low|ht|nt|shoulder|standard", "peak")
 REMARK = Term(
     "totals?|sum|summe|gesamt|average|avg|mean|min|max|minimum|maximum|source|notes?|peak|base"

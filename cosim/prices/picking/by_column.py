@@ -79,7 +79,8 @@ def _likely_prices(names: dict[int, str], is_labelled: bool, is_titled: bool) ->
     def is_priced(name: str) -> bool:
         unit = find_unit(name)
         is_rate = bool(unit.energy) and re.search(r"(?i)(/|per) ?[km]wh", name) is not None
-        return says.PRICE(name) or bool(unit.currencies) or unit.cents or is_rate
+        is_named = says.PRICE(name) and not says.ALSO_PLACE(name)
+        return is_named or bool(unit.currencies) or unit.cents or is_rate
 
     plausible = those(names, lambda name: is_priced(name) or not says.QUANTITY(name))
     if any(map(says.SURCHARGE, plausible.values())):

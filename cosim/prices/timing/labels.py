@@ -192,9 +192,12 @@ def _marks_end(labels: Labels, stamps: Stamps, table: Table, reading: Reading) -
         if span and span[1].seconds != ABSENT and (span[1].seconds - labels.wall[0]) % DAY_S == 0:
             reading.note(f"The times are the ends of the ranges in {quote(column.name)}.")
             return True
+    step = int(np.median(np.diff(times))) if len(times) > 1 else 60 * (reading.interval_min or 60)
+    if step < HOUR_S and any(says.ENDING_PRICE(column.name) for column in table.columns):
+        reading.note("NYISO's real-time stamps are ends of intervals.")
+        return True
     if len(times) < 2:
         return False
-    step = int(np.median(np.diff(times)))
     first, last = times[[0, -1]] % DAY_S
     is_utc = (stamps.offset == 0).all() or str(labels.zone) == "UTC"
     is_late = first == times[1] - times[0] <= HOUR_S and not is_utc
@@ -205,9 +208,6 @@ def _marks_end(labels: Labels, stamps: Stamps, table: Table, reading: Reading) -
         reading.note(
             "The times begin after midnight and stop at midnight, as ends of intervals do."
         )
-        return True
-    if step < HOUR_S and any(says.ENDING_PRICE(column.name) for column in table.columns):
-        reading.note("NYISO's real-time stamps are ends of intervals.")
         return True
     if (is_late and (step < HOUR_S or len(times) > 22) and not labels.is_daily) or (
         step <= 900 and first % HOUR_S == step and last % HOUR_S == 0

@@ -18,6 +18,7 @@ from cosim.outputs.report.score_table import (
     Cell,
     Row,
     Table,
+    shared,
 )
 from cosim.workers.shard import COLUMNS
 from optimizers import Limits
@@ -49,7 +50,7 @@ def table(fleet: Fleet) -> Table:
         if any(value is not None for value in values):
             rows.append(Row(label, "" if most is None else f"≤ {most:{shown}}", cells))
 
-    food_degC = limits.food_max_degC if limits else None
+    food_degC = shared(limits.food_max_degC) if limits else None
     add("Power in the event, kW", "event_power_kW", ".1f")
     add("  against the cap", "mean_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
     add("  highest minute", "max_tracking_error", "+z.1%", TRACKING_ALLOWED, ".0%")
@@ -130,8 +131,8 @@ def _picture(
     levels = {}
     if limits:
         levels = {
-            "max_air_degC": np.full(len(edges_s), limits.air_max_degC),
-            "max_food_degC": np.full(len(edges_s), limits.food_max_degC),
+            "max_air_degC": np.full(len(edges_s), np.max(limits.air_max_degC)),
+            "max_food_degC": np.full(len(edges_s), np.max(limits.food_max_degC)),
             "max_suction_bar": limits.suction_max_bar.over(edges_s),
         }
     dashed = {"color": LIMIT, "linestyle": "--", "linewidth": 1}

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.scenario.case_loads import scaled
 from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import Scenario
 from cosim.workers.parcel import Packer, Parcel
-from optimizers import Schedule
 from optimizers.boundary.arrays import Floats
 
 DEFAULT_STORES = 20
@@ -58,10 +58,8 @@ def variation(base: Scenario, seed: int, number: int) -> Scenario:
         "seed": int(random.integers(2**62)),
         "store.food_kg": (stock * by_case(0.85, 1.15) * store.food_kg).tolist(),
         "store.ambient_degC": store.ambient_degC + random.uniform(-2, 2),
-        "store.ambient_W_K": load * store.ambient_W_K,
-        "loads.air_W": Schedule(
-            air_W.times_s, tuple(load * value for value in air_W.values), air_W.repeat_s
-        ),
+        "store.ambient_W_K": np.multiply(load, store.ambient_W_K).tolist(),
+        "loads.air_W": scaled(air_W, load),
         "start.air_degC": (warmth_K + by_case(-0.5, 0.5) + start.air_degC).tolist(),
         "start.food_degC": (warmth_K + by_case(-0.5, 0.5) + start.food_degC).tolist(),
         "start.suction_bar": start.suction_bar + random.uniform(-0.1, 0.1),

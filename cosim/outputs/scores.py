@@ -53,6 +53,11 @@ class Scores:
         if (food := steps.states.get("food")) is not None:
             integrate("food", food.mean(axis=1))
             self._span("food", food)
+            above = np.maximum(food - limits.food_max_degC, 0.0)
+            below = np.maximum(limits.food_min_degC - food, 0.0)
+            self._span("food_above", above)
+            self._span("food_below", below)
+            integrate("food_excess", (above + below).mean(axis=1) / 3600)
 
         suction = steps.states["suction"][:, 0]
         ceiling = limits.suction_max_bar.over(middle_s)
@@ -94,6 +99,9 @@ class Scores:
             "min_food_degC": least.get("food"),
             "mean_food_degC": mean("food"),
             "max_food_degC": most.get("food"),
+            "max_food_above_K": most.get("food_above"),
+            "max_food_below_K": most.get("food_below"),
+            "food_excess_Kh": sums.get("food_excess"),
             "min_suction_bar": least.get("suction"),
             "mean_suction_bar": mean("suction"),
             "max_suction_bar": most.get("suction"),

@@ -1,15 +1,18 @@
 """Every key of a scenario, with its default and its bounds."""
 
 import tomllib
+from collections.abc import Sized
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from cosim.scenario.case_loads import AirLoad
 from cosim.scenario.events import Event
 from cosim.scenario.store import Start, Store, parameter_keys
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
+    Bands,
     Control,
     Count,
     Limits,
@@ -61,8 +64,9 @@ class Sensors(Section):
 
 
 class Loads(Section):
-    air_W: Annotated[Schedule, between(-1e6, 1e6)] = Field(
-        Schedule.of(0), description="Heat into each case's air, beside that from the shop"
+    air_W: AirLoad = Field(
+        Schedule.of(0),
+        description="Heat into each case's air, beside the shop's, or a list by case",
     )
     extra_flow_kg_s: Annotated[Schedule, between(0, 1e4)] = Field(
         Schedule.of(0), description="Vapour into the manifold from other users"
@@ -151,19 +155,25 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         cases, problems = self.store.cases, []
+        lists: list[tuple[str, object, str]] = [
+            *((f"limits.{key}", getattr(self.limits, key), "case") for key in Bands._fields),
+            ("loads.air_W", self.loads.air_W, "case"),
+        ]
         for table, section in (("store", self.store), ("start", self.start)):
             for key, sets in parameter_keys(section):
                 value = getattr(section, key)
-                if isinstance(value, list) and len(value) != cases:
-                    problems.append(
-                        f"{table}.{key} lists {len(value)} values for {cases} cases; "
-                        "give one number, or one for each case"
-                    )
+                lists.append((f"{table}.{key}", value, sets.by or "case"))
                 if value is not None and sets.plant not in (None, self.store.plant):
                     problems.append(
                         f"{table}.{key} belongs to the {sets.plant} plant; "
                         f'remove it, or set store.plant = "{sets.plant}"'
                     )
+        problems += [
+            f"{key} lists {len(value)} values for {count} {part}s; "
+            f"give one number, or one for each {part}"
+            for key, value, part in lists
+            if isinstance(value, Sized) and len(value) != (count := self.store.count(part))
+        ]
         problems += [
             f"the {event.kind} event at {event.at_s:g} s names {key[:-1]} {last}; "
             f"use {key} from 1 to {count}"

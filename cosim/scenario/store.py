@@ -24,8 +24,18 @@ class Sets:
     description: str
     plant: str | None = None
     per_case: bool = False
+    """The parameter is an array."""
     scale: float = 1.0
     offset: float = 0.0
+    by: Literal["case", "compressor"] | None = None
+    """The parameter is one number, and an array of `factors` tells these parts apart."""
+
+    @property
+    def factors(self) -> str:
+        return f"{self.parameter}Factor"
+
+
+Positives = Positive | list[Positive] | None
 
 
 class Store(Section):
@@ -39,36 +49,39 @@ class Store(Section):
     neighbours: Literal["units", "row"] | list[tuple[Count, Count]] = Field(
         "units", description='"units" of two rows of five, one "row", or pairs: [[1, 2], [2, 3]]'
     )
-    food_kg: Annotated[
-        Positive | list[Positive] | None,
-        Sets("mFood", "Food in a case, or a list by case", per_case=True),
-    ] = None
-    food_J_kgK: Annotated[Positive | None, Sets("cFood", "Specific heat of food")] = None
-    air_kg: Annotated[Positive | None, Sets("mAir", "Air in a case")] = None
+    food_kg: Annotated[Positives, Sets("mFood", "Food in a case", per_case=True)] = None
+    food_J_kgK: Annotated[Positives, Sets("cFood", "Specific heat of food", by="case")] = None
+    air_kg: Annotated[Positives, Sets("mAir", "Air in a case", by="case")] = None
     air_J_kgK: Annotated[Positive | None, Sets("cAir", "Specific heat of air")] = None
-    wall_kg: Annotated[Positive | None, Sets("mWall", "Evaporator wall", "detailed")] = None
+    wall_kg: Annotated[Positives, Sets("mWall", "Evaporator wall", "detailed", by="case")] = None
     wall_J_kgK: Annotated[Positive | None, Sets("cWall", "Its specific heat", "detailed")] = None
-    food_air_W_K: Annotated[Positive | None, Sets("GFoodAir", "Conductance, food to air")] = None
-    ambient_W_K: Annotated[NonNegative | None, Sets("GAmbient", "Shop to air")] = None
+    food_air_W_K: Annotated[Positives, Sets("GFoodAir", "Conductance, food to air", by="case")] = (
+        None
+    )
+    ambient_W_K: Annotated[
+        NonNegative | list[NonNegative] | None, Sets("GAmbient", "Shop to air", by="case")
+    ] = None
     neighbour_W_K: Annotated[NonNegative | None, Sets("GNeighbour", "Between neighbours")] = None
     air_evaporator_W_K: Annotated[
-        Positive | None, Sets("GAirEvaporator", "Air to evaporator", "paper")
+        Positives, Sets("GAirEvaporator", "Air to evaporator", "paper", by="case")
     ] = None
-    air_wall_W_K: Annotated[Positive | None, Sets("GAirWall", "Air to wall", "detailed")] = None
+    air_wall_W_K: Annotated[Positives, Sets("GAirWall", "Air to wall", "detailed", by="case")] = (
+        None
+    )
     wall_refrigerant_W_K: Annotated[
-        Positive | None, Sets("GWallRefrigerant", "Wall to a full charge", "detailed")
+        Positives, Sets("GWallRefrigerant", "Wall to a full charge", "detailed", by="case")
     ] = None
     ambient_degC: Annotated[Celsius | None, Sets("TAmbient", "The shop's air", offset=KELVIN)] = (
         None
     )
     refrigerant_kg: Annotated[
-        Positive | None, Sets("mRefrigerantMax", "An evaporator's full charge")
+        Positives, Sets("mRefrigerantMax", "An evaporator's full charge", by="case")
     ] = None
     fill_s: Annotated[Positive | None, Sets("tFill", "Time constant of filling", "detailed")] = None
     flow_s: Annotated[Positive | None, Sets("tFlow", "The Δt of the flow m / Δt", "paper")] = None
     manifold_m3: Annotated[Positive | None, Sets("VSuction", "Suction manifold volume")] = None
     compressor_m3_s: Annotated[
-        Positive | None, Sets("VCompressor_flow", "Displacement of one compressor")
+        Positives, Sets("VCompressor_flow", "Displacement of one compressor", by="compressor")
     ] = None
     volumetric_efficiency: Annotated[
         Annotated[Positive, Field(le=1)] | None, Sets("etaVolumetric", "Of each compressor")
@@ -77,6 +90,10 @@ class Store(Section):
     @property
     def rack_size(self) -> int:
         return self.compressors or self.cases
+
+    def count(self, part: str | None) -> int:
+        """How many values a list by this part has. Unless it is by compressor, it is by case."""
+        return self.rack_size if part == "compressor" else self.cases
 
     @property
     def pairs(self) -> tuple[tuple[int, int], ...]:

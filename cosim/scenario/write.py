@@ -47,7 +47,9 @@ def described_keys(section: Section) -> Iterator[tuple[str, str]]:
     physical = dict(parameter_keys(section))
     for key, field in type(section).model_fields.items():
         if sets := physical.get(key):
-            yield key, sets.description + (f" ({sets.plant} only)" if sets.plant else "")
+            part = "case" if sets.per_case else sets.by
+            listed = f", or a list by {part}" if part else ""
+            yield key, sets.description + listed + (f" ({sets.plant} only)" if sets.plant else "")
         elif field.description:
             yield key, field.description
 

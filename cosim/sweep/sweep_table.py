@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from cosim.files.safe_csv import csv_text
 from cosim.loop.catalogue import label
 from cosim.outputs.report.score_table import (
@@ -56,7 +58,7 @@ class Sweep:
 def upper_limits(limits: Limits) -> dict[str, float]:
     return {
         "mean_air_excess_K": AIR_EXCESS_ALLOWED_K,
-        "max_food_degC": limits.food_max_degC,
+        "max_food_degC": float(np.max(limits.food_max_degC)),
         "suction_excess_fraction": TIME_OVER_ALLOWED,
     }
 

@@ -62,7 +62,7 @@ def slopes(_time, x, plant, p, u):
         vapour = boiling / np.polyval(LATENT_HEAT, bar)
         filling = np.where(u["valve"], (p["mRefrigerantMax"] - charge) / p["tFill"], -vapour)
         evaporator = [*(cooling - boiling) / (p["mWall"] * p["cWall"]), *filling]
-    drawn = p["etaVolumetric"] * p["VCompressor_flow"] * sum(u["compressor"])
+    drawn = p["etaVolumetric"] * p["VCompressor_flow"] @ u["compressor"]
     surplus = sum(vapour) + u["mExtra"] - np.polyval(DENSITY, bar) * drawn
     return [
         *(gains - cooling) / (p["mAir"] * p["cAir"]),
@@ -98,6 +98,7 @@ def test_every_parameter_and_input_acts_as_documented(plant, fmus, start):
             )
     p = {name: np.squeeze(values) for name, values in p.items()}
     slave = start(fmus[plant], **p)
+    p |= {name: value * p.get(f"{name}Factor", 1) for name, value in p.items()}
     starts = [
         p.get(f"{name}_start", np.zeros(10)) for name in ("TAir", "TFood", "TWall", "mRefrigerant")
     ]

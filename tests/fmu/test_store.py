@@ -29,7 +29,8 @@ def test_heat_passes_between_the_listed_neighbours_only(pairs):
         for form in ("{}", "der({})")
     )
     coupling = ca.jacobian(ca.vec(ca.jacobian(slope, air)), value["GNeighbour"])
-    found = ca.evalf(ca.substitute([coupling], [value["mAir"], value["cAir"]], [1, 1])[0])
+    masses = ca.vertcat(*ca.symvar(coupling))
+    found = ca.evalf(ca.substitute(coupling, masses, ca.DM.ones(masses.shape)))
 
     expected = np.zeros((5, 5))
     for pair in pairs:

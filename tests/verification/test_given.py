@@ -82,7 +82,7 @@ def test_a_reference_may_have_a_ports_file_of_its_own(verify, write_csv, tmp_pat
 def test_the_loads_in_a_reference_are_replayed(verify, write_mat, tmp_path):
     loaded = {
         "events": EVENTS,
-        "loads.air_W": [[0, 2000], [400, 2500]],
+        "loads.air_W": [[[0, 2000], [400, 2500]], 2200],
         "loads.extra_flow_kg_s": 0.1,
     }
     verify("larsen-2", loaded | {"duration_s": 600}, LARSEN)
@@ -91,7 +91,8 @@ def test_the_loads_in_a_reference_are_replayed(verify, write_mat, tmp_path):
 
     since_s, zero = np.append(0, time_s[:-1]), np.zeros(len(time_s))
     variables |= {
-        **dict.fromkeys(["QLoad[1]", "QLoad[2]"], np.where(since_s < 400, 2000, 2500)),
+        "QLoad[1]": np.where(since_s < 400, 2000, 2500),
+        "QLoad[2]": zero + 2200,
         **dict.fromkeys(["GDoor[1]", "mStock[2]"], zero),
         **dict.fromkeys(["TStock[1]", "TStock[2]"], zero + 285.15),
         "GDoor[2]": 275 * ((since_s >= 100) & (since_s < 300)),
@@ -107,7 +108,6 @@ def test_the_loads_in_a_reference_are_replayed(verify, write_mat, tmp_path):
 @pytest.mark.parametrize(
     ("loads", "message"),
     [
-        ({"QLoad[1]": 100, "QLoad[2]": 200}, "differs between cases"),
         ({"mStock[1]": 1, "mStock[2]": 0}, "no temperature of the goods"),
         ({"mExtra": -1}, "loads cannot be replayed"),
     ],

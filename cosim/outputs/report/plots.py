@@ -47,8 +47,9 @@ def run_figure(
 
     for key in axes.keys() & {"food", "air"}:
         low, high = (getattr(limits, f"{key}_{end}_degC") for end in ("min", "max"))
-        axes[key].axhspan(low, high, color=BAND, zorder=0)
-        limit(key, Schedule.of(high))
+        axes[key].axhspan(np.min(low), np.max(high), color=BAND, zorder=0)
+        for each in np.unique(high)[-_CASES_NAMED:].tolist():
+            limit(key, Schedule.of(each))
         trace(key, f"{key.capitalize()}, °C")
     trace("compressors", "Compressors on")
     axes["compressors"].yaxis.set_major_locator(MaxNLocator(5, integer=True))

@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from optimizers import Limits
+from optimizers.boundary.arrays import NumberOrEach
 
 Kpis = Mapping[str, Any]
 
@@ -28,6 +31,11 @@ class Row(NamedTuple):
 class Table:
     columns: list[str]
     rows: list[Row]
+
+
+def shared(limit: NumberOrEach) -> float | None:
+    """The limit of all cases, or None where they differ."""
+    return None if np.ptp(limit) else float(np.max(limit))
 
 
 def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
@@ -71,13 +79,22 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     saving("cost")
     if min(limits.power_cap_kW.values) < float("inf"):
         add("Time above the power cap", "power_excess_fraction", ".1%", "≤ 1%", rarely)
-    warmest, coldest = limits.food_max_degC, limits.food_min_degC
-    add("Warmest food, °C", "max_food_degC", ".2f", f"≤ {warmest:g}", lambda v: v <= warmest)
+    if (warmest := shared(limits.food_max_degC)) is None:
+        add("Warmest food, °C", "max_food_degC", ".2f")
+        add("  above its case's limit, K", "max_food_above_K", ".2f", "≤ 0", lambda v: v <= 0)
+    else:
+        add("Warmest food, °C", "max_food_degC", ".2f", f"≤ {warmest:g}", lambda v: v <= warmest)
     add("Mean food, °C", "mean_food_degC", ".2f")
-    add("Coldest food, °C", "min_food_degC", ".2f", f"≥ {coldest:g}", lambda v: v >= coldest)
+    if (coldest := shared(limits.food_min_degC)) is None:
+        add("Coldest food, °C", "min_food_degC", ".2f")
+        add("  below its case's limit, K", "max_food_below_K", ".2f", "≤ 0", lambda v: v <= 0)
+    else:
+        add("Coldest food, °C", "min_food_degC", ".2f", f"≥ {coldest:g}", lambda v: v >= coldest)
+    add("Food outside its limits, Kh", "food_excess_Kh", ".3f")
+    air_degC = shared(limits.air_max_degC)
     add("Warmest air, °C", "max_air_degC", ".2f")
     add(
-        f"Mean air above {limits.air_max_degC:g} °C, K",
+        f"Mean air above {'its limit' if air_degC is None else f'{air_degC:g} °C'}, K",
         "mean_air_excess_K",
         ".3f",
         f"≤ {AIR_EXCESS_ALLOWED_K}",

@@ -46,7 +46,9 @@ def library_parameters(scenario: Scenario) -> dict[str, float | list[float]]:
                 continue
             each = value if isinstance(value, list) else [value] * scenario.store.cases
             si = [item * sets.scale + sets.offset for item in each]
-            values[sets.parameter] = si if sets.per_case else si[0]
+            values[sets.parameter] = si if sets.per_case else (largest := max(si))
+            if sets.by and min(si) < largest:
+                values[sets.factors] = [item / largest for item in si]
     return values
 
 
@@ -60,8 +62,11 @@ def completed(scenario: Scenario, variables: Mapping[str, Variable]) -> Scenario
             starts = [
                 v.start[0] for n in names if (v := variables.get(n)) and v.settable and v.start
             ]
+            factors = _factors(sets, scenario, variables)
             unset = getattr(section, key) is None and sets.plant in (None, scenario.store.plant)
-            if unset and len(starts) == len(names) and not scenario.fmu.parameters.keys() & names:
+            is_given = scenario.fmu.parameters.keys() & {*names, *factors}
+            if unset and len(starts) == len(names) and not is_given:
+                starts = [starts[0] * factor for factor in factors.values()] or starts
                 values = [round((start - sets.offset) / sets.scale, 12) for start in starts]
                 found[key] = values[0] if len(set(values)) == 1 else values
         tables[table] = section.model_copy(update=found)
@@ -73,6 +78,10 @@ def settings(
 ) -> list[Setting]:
     """What to set before a run. In another tool's FMU, `[store]` only informs the controller."""
     wanted: dict[str, float | list[float] | str] = {}
+    for key, sets in parameter_keys(scenario.store) if is_ours else ():
+        if getattr(scenario.store, key) is not None:  # It replaces what was baked in, for all.
+            factors = _factors(sets, scenario, variables)
+            wanted |= {name: 1.0 for name, factor in factors.items() if factor != 1}
     for name, value in library_parameters(scenario).items() if is_ours else ():
         if isinstance(value, list):
             wanted |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
@@ -116,6 +125,13 @@ def _typed(variable: Variable, value: float | list[float] | str) -> tuple[float,
     if not variable.is_real and not all(item.is_integer() for item in values):
         raise InputError("it is an integer. Give a whole number.")
     return values * (variable.size // len(values))
+
+
+def _factors(sets: Sets, scenario: Scenario, variables: Mapping[str, Variable]) -> dict[str, float]:
+    """Those that the FMU starts with. One from an earlier library has none."""
+    count = scenario.store.count(sets.by) if sets.by else 0
+    names = (f"{sets.factors}[{i}]" for i in range(1, count + 1))
+    return {n: v.start[0] for n in names if (v := variables.get(n)) and v.settable and v.start}
 
 
 def _names(sets: Sets, cases: int) -> list[str]:

@@ -62,11 +62,12 @@ def closed_loop(scenario: Scenario) -> Wrapper:
     time_s = _instants(scenario, pi.suction_bar.changes(scenario.duration_s))
     inputs = _by_variable(_loads(scenario, time_s))
     inputs["rack.pSet"] = pi.suction_bar.over(time_s) * _PA_PER_BAR
-    opens = limits.air_max_degC - pi.open_margin_K
-    closes = limits.air_min_degC if pi.differential_K is None else opens - pi.differential_K
+    bands = limits.by_case(store.cases)
+    opens = bands.air_max_degC - pi.open_margin_K
+    closes = bands.air_min_degC if pi.differential_K is None else opens - pi.differential_K
     thermostat = {
-        "each TMin": closes + KELVIN,
-        "each TMax": opens + KELVIN,
+        "TMin": (closes + KELVIN).tolist(),
+        "TMax": (opens + KELVIN).tolist(),
         "each samplePeriod": pi.valve_s,
     }
     rack = {
@@ -92,8 +93,9 @@ def closed_loop(scenario: Scenario) -> Wrapper:
     return _wrap(scenario, time_s, inputs, declarations, equations)
 
 
-def _modifiers(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name}={repr(value).lower()}" for name, value in values.items())
+def _modifiers(values: Mapping[str, object]) -> str:
+    text = ", ".join(f"{name}={repr(value).lower()}" for name, value in values.items())
+    return text.replace("[", "{").replace("]", "}")
 
 
 def _instants(scenario: Scenario, *others: Iterable[float]) -> Floats:

@@ -27,12 +27,8 @@ def with_loads(scenario: Scenario, trace: Trace) -> Scenario:
     time_s, signals = held.time_s, held.signals
     changes: dict[str, object] = {}
     if (air_kW := signals.get("air_load")) is not None:
-        for row in np.flatnonzero(np.ptp(air_kW, axis=1))[:1]:
-            raise InputError(
-                f"The reference's air load differs between cases at {time_s[row]:g} s, and a "
-                "scenario has one for all. Give every case the same, or use a door conductance."
-            )
-        changes["loads.air_W"] = _steps(time_s, (1000 * air_kW[:, 0]).round(9))
+        each = [_steps(time_s, case) for case in (1000 * air_kW.T).round(9)]
+        changes["loads.air_W"] = each if np.ptp(air_kW, axis=1).any() else each[0]
     if "extra_flow" in signals:
         changes["loads.extra_flow_kg_s"] = _steps(time_s, signals["extra_flow"][:, 0])
 

@@ -1,8 +1,10 @@
 within Coldloop.Components;
-model CompressorRack "Equal compressors in parallel, each on or off"
+model CompressorRack "Compressors in parallel, each on or off"
   parameter Integer n(min=1) = 1 "Number of compressors"
     annotation(Evaluate=true, Dialog(group="Size"));
   parameter Units.VolumeFlowRate VCompressor_flow(min=0) "Displacement of one compressor";
+  parameter Real VCompressor_flowFactor[n](each unit="1", each min=0) = fill(1.0, n)
+    "Times VCompressor_flow, for each compressor";
   parameter Units.Fraction etaVolumetric "Volumetric efficiency";
 
   Interfaces.RefrigerantPort inlet "Vapour from the suction manifold"
@@ -16,7 +18,7 @@ model CompressorRack "Equal compressors in parallel, each on or off"
 
   Units.VolumeFlowRate V_flow "Volume that the rack draws";
 equation
-  V_flow = etaVolumetric*VCompressor_flow*sum(on);
+  V_flow = etaVolumetric*VCompressor_flow*sum(VCompressor_flowFactor .* on);
   inlet.m_flow = R134a.density(inlet.p)*V_flow;
   P = R134a.compressionWork(inlet.p)*V_flow;
   der(E) = P;
@@ -32,7 +34,7 @@ equation
     Documentation(info="<html>
 <p>Each running compressor draws a fixed volume of vapour:</p>
 <pre>
-V_flow = etaVolumetric VCompressor_flow sum(on)
+V_flow = etaVolumetric VCompressor_flow sum(VCompressor_flowFactor on)
 m_flow = density(p) V_flow
 P      = compressionWork(p) V_flow
 </pre>

@@ -1,9 +1,9 @@
 within Coldloop.Stores;
 model Detailed "The physical plant, whose evaporators have a wall and a charge"
   extends PartialStore(redeclare Components.WallEvaporator evaporators(
-    each final GAirWall=GAirWall,
-    each final GWallRefrigerant=GWallRefrigerant,
-    each final mWall=mWall,
+    final GAirWall=GAirWall*GAirWallFactor,
+    final GWallRefrigerant=GWallRefrigerant*GWallRefrigerantFactor,
+    final mWall=mWall*mWallFactor,
     each final cWall=cWall,
     each final tFill=tFill,
     final TWall_start=TWall_start,
@@ -19,6 +19,15 @@ model Detailed "The physical plant, whose evaporators have a wall and a charge"
     annotation(Dialog(group="Evaporators"));
   parameter Units.Time tFill(min=1e-6) = 40 "Time constant of filling"
     annotation(Dialog(group="Evaporators"));
+  parameter Real GAirWallFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times GAirWall, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real GWallRefrigerantFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times GWallRefrigerant, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real mWallFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times mWall, for each case"
+    annotation(Dialog(tab="Unequal parts"));
   parameter Units.Temperature TWall_start[nCases] = fill(273.15, nCases) "Walls at the start"
     annotation(Dialog(tab="Initialization"));
   parameter Units.Mass mRefrigerant_start[nCases] = fill(0.0, nCases) "Charges at the start"

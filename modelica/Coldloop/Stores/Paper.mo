@@ -1,12 +1,15 @@
 within Coldloop.Stores;
 model Paper "The paper's plant as printed, which is not physical"
   extends PartialStore(redeclare Components.PaperEvaporator evaporators(
-    each final G=GAirEvaporator,
+    final G=GAirEvaporator*GAirEvaporatorFactor,
     each final tFlow=tFlow));
   parameter Units.ThermalConductance GAirEvaporator = 225 "Conductance between air and evaporator"
     annotation(Dialog(group="Evaporators"));
   parameter Units.Time tFlow(min=1e-6) = 50 "Time in which an open valve passes one full charge"
     annotation(Dialog(group="Evaporators"));
+  parameter Real GAirEvaporatorFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times GAirEvaporator, for each case"
+    annotation(Dialog(tab="Unequal parts"));
 
   annotation(
     Icon(graphics={

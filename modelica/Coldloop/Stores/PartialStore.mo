@@ -32,6 +32,24 @@ partial model PartialStore "Display cases, manifold and rack, with the evaporato
     annotation(Dialog(group="Manifold and rack"));
   parameter Units.Fraction etaVolumetric = 0.81 "Volumetric efficiency of the compressors"
     annotation(Dialog(group="Manifold and rack"));
+  parameter Real cFoodFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times cFood, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real mAirFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times mAir, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real GFoodAirFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times GFoodAir, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real GAmbientFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times GAmbient, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real mRefrigerantMaxFactor[nCases](each unit="1", each min=0) = fill(1.0, nCases)
+    "Times mRefrigerantMax, for each case"
+    annotation(Dialog(tab="Unequal parts"));
+  parameter Real VCompressor_flowFactor[nCompressors](each unit="1", each min=0) = fill(1.0, nCompressors)
+    "Times VCompressor_flow, for each compressor"
+    annotation(Dialog(tab="Unequal parts"));
   parameter Units.Temperature TAir_start[nCases] = fill(276.15, nCases) "Air at the start"
     annotation(Dialog(tab="Initialization"));
   parameter Units.Temperature TFood_start[nCases] = fill(276.15, nCases) "Food at the start"
@@ -84,16 +102,17 @@ partial model PartialStore "Display cases, manifold and rack, with the evaporato
 
   Components.DisplayCase cases[nCases](
     final mFood=mFood,
-    each final cFood=cFood,
-    each final mAir=mAir,
+    final cFood=cFood*cFoodFactor,
+    final mAir=mAir*mAirFactor,
     each final cAir=cAir,
-    each final GFoodAir=GFoodAir,
-    each final GAmbient=GAmbient,
+    final GFoodAir=GFoodAir*GFoodAirFactor,
+    final GAmbient=GAmbient*GAmbientFactor,
     final TAir_start=TAir_start,
     final TFood_start=TFood_start) "The display cases"
     annotation(Placement(transformation(extent={{-60,70},{-20,110}})));
   replaceable Interfaces.PartialEvaporator evaporators[nCases]
-    constrainedby Interfaces.PartialEvaporator(each mMax=mRefrigerantMax) "One for each case"
+    constrainedby Interfaces.PartialEvaporator(mMax=mRefrigerantMax*mRefrigerantMaxFactor)
+    "One for each case"
     annotation(choicesAllMatching=true, Placement(transformation(extent={{-60,-10},{-20,30}})));
   Components.ThermalConductor neighbours[nPairs](each final G=GNeighbour) "One for each pair"
     annotation(Placement(transformation(extent={{20,30},{60,70}})));
@@ -105,6 +124,7 @@ partial model PartialStore "Display cases, manifold and rack, with the evaporato
   Components.CompressorRack rack(
     final n=nCompressors,
     final VCompressor_flow=VCompressor_flow,
+    final VCompressor_flowFactor=VCompressor_flowFactor,
     final etaVolumetric=etaVolumetric) "The compressors"
     annotation(Placement(transformation(extent={{20,-150},{60,-110}})));
 protected
@@ -160,6 +180,8 @@ equation
 <p>What both plants share, with the default values of the paper's Table 1. All cases lose heat to
 one shop and feed one manifold. The inputs other than <code>valve</code> and
 <code>compressor</code> are disturbances, and do nothing at their start values.</p>
+<p>Cases and compressors are equal until a factor says otherwise:
+<code>GAmbientFactor={1, 2}</code> doubles <code>GAmbient</code> for the second case.</p>
 <p>An extending model redeclares <code>evaporators</code>, as <a href=\"modelica://Coldloop.Stores.Detailed\">Stores.Detailed</a> does.
 It joins both ports of each of the <code>neighbours</code> to the air of a case,
 as <a href=\"modelica://Coldloop.Stores.DetailedUnit\">Stores.DetailedUnit</a> does.</p>

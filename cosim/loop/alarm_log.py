@@ -16,6 +16,10 @@ class AlarmLog:
     def __init__(self, memory: memoryview) -> None:
         self._header, self._lines = memory[:_HEADER_BYTES].cast("q"), memory[_HEADER_BYTES:]
 
+    def unmap(self) -> None:
+        self._header = memoryview(bytearray(self._header)).cast("q")
+        self._lines = memoryview(bytearray(self._lines))
+
     def write(self, time_s: float, alarms: Iterable[Alarm]) -> None:
         header = self._header
         for kind, text, case in alarms:

@@ -60,8 +60,7 @@ class Tape:
     ) -> None:
         width = layout.outputs.stop
         self._capacity = min(max(_BLOCK_BYTES // (8 * width), _FEWEST_ROWS), _MOST_ROWS)
-        rows_end = 8 * (_HEADER + self._capacity * width)
-        size = rows_end + alarm_log.BYTES
+        size = 8 * (_HEADER + self._capacity * width) + alarm_log.BYTES
         if file is None:
             memory = mmap.mmap(-1, size)
         else:
@@ -69,12 +68,22 @@ class Tape:
                 file.write_bytes(bytes(size))  # Not sparse: a full disk must show here, not later.
             with file.open("r+b") as handle:
                 memory = mmap.mmap(handle.fileno(), size)
-        self._header = memoryview(memory)[: 8 * _HEADER].cast("q")
-        self._rows = np.frombuffer(memoryview(memory)[8 * _HEADER : rows_end]).reshape(-1, width)
-        self.alarms = alarm_log.AlarmLog(memoryview(memory)[rows_end:])
-        self._times, self._outputs = self._rows[:, TIME], self._rows[:, layout.outputs]
+        self._layout = layout
+        self._lie_in(memory)
+        self.alarms = alarm_log.AlarmLog(memoryview(memory)[-alarm_log.BYTES :])
         self._valves, self._rack = layout.valves, layout.rack
         self.when_full = when_full
+
+    def unmap(self) -> None:
+        """Let go of the file, and keep what is on the tape."""
+        self._lie_in(bytearray(self._memory))
+        self.alarms.unmap()
+
+    def _lie_in(self, memory: mmap.mmap | bytearray) -> None:
+        self._memory, view = memory, memoryview(memory)[: -alarm_log.BYTES]
+        self._header = view[: 8 * _HEADER].cast("q")
+        self._rows = np.frombuffer(view[8 * _HEADER :]).reshape(self._capacity, -1)
+        self._times, self._outputs = self._rows[:, TIME], self._rows[:, self._layout.outputs]
 
     @property
     def activity(self) -> Activity:

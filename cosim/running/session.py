@@ -26,6 +26,7 @@ HANDOVER_S = 10.0
 class _Worker(Supervisor):
     def start(self, job: Job) -> None:
         self._scenario, self.tape = job.scenario, Tape(job.layout, self.scratch / TAPE_FILE)
+        self._process.unmap.append(self.tape.unmap)
         try:
             self.answer((job, HANDOVER_S))
         except (TypeError, AttributeError, ValueError, RuntimeError, pickle.PicklingError) as error:

@@ -27,6 +27,7 @@ class Host(Supervisor):
         super().__init__(run_shard, [__name__, *factory.modules(names)])
         self._assignment, self._contents = assignment, contents
         self._beacon = Beacon(self.scratch)
+        self._process.unmap.append(self._beacon.unmap)
         self.orders_done = 0
 
     def advance(self, order: Order, watch: Callable[[], None]) -> Reply:

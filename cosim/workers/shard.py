@@ -60,6 +60,9 @@ class Beacon:
             file.truncate(24)
             self.values = memoryview(mmap.mmap(file.fileno(), 24)).cast("d")
 
+    def unmap(self) -> None:
+        self.values = memoryview(bytearray(self.values)).cast("d")
+
     def read(self) -> tuple[int, float, Activity]:
         store, time_s, activity = self.values
         return int(store), time_s, Activity(int(activity))

@@ -1,5 +1,6 @@
 """Pickled messages over a pair of pipes, between a run and its worker process."""
 
+import errno
 import os
 import pickle
 import queue
@@ -27,8 +28,10 @@ class Channel:
         try:
             self._outgoing.write(len(body).to_bytes(8, "big") + body)
             self._outgoing.flush()
-        except BrokenPipeError:
-            raise ClosedError from None
+        except OSError as error:
+            if error.errno in (errno.EPIPE, errno.EINVAL):  # The second is Windows' word for it.
+                raise ClosedError from None
+            raise
 
     def receive(self, timeout_s: float | None = None) -> Any:
         """Raises `queue.Empty` when the time is up."""
@@ -52,7 +55,7 @@ class Channel:
 
 def to_parent() -> Channel:
     """A child's end. The pipes move aside, so that whatever is printed goes to standard error."""
-    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    return channel
+    return Channel(*pipes)

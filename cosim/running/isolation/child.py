@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
+from cosim.running.isolation import windows
 from cosim.running.isolation.channel import ClosedError, to_parent
 
 PRELOADED = "cosim.running.single"
@@ -38,10 +39,6 @@ def become_new(path: list[str], variables: Mapping[str, str]) -> None:
     os.environ.clear()
     os.environ.update(variables)
     tempfile.tempdir = None
-    sys.stdout, sys.stderr = (
-        io.TextIOWrapper(io.FileIO(n, "w", False), "utf-8", "replace", write_through=True)
-        for n in (1, 2)
-    )
     libc, unbuffered = ctypes.CDLL(None), 2
     libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, unbuffered, 0)
     if random := sys.modules.get("numpy.random"):
@@ -50,7 +47,14 @@ def become_new(path: list[str], variables: Mapping[str, str]) -> None:
 
 def serve(work: str, scratch: str) -> NoReturn:
     """Call `module:function` with a channel and the scratch folder, and wait to be killed."""
+    if sys.platform == "win32":
+        windows.bind_children(ctypes.WinDLL("kernel32"))
     channel = to_parent()
+    # The relay reads UTF-8, whatever the locale.
+    sys.stdout, sys.stderr = (
+        io.TextIOWrapper(io.FileIO(n, "w", False), "utf-8", "replace", write_through=True)
+        for n in (1, 2)
+    )
     try:
         pkgutil.resolve_name(work)(channel, Path(scratch))
     except BaseException as error:  # noqa: BLE001 - whatever it is, the supervisor must hear of it.

@@ -33,6 +33,8 @@ def _stop_signals() -> list[int]:
     if threading.current_thread() is not threading.main_thread():
         return []
     numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGBREAK"):  # Ctrl-Break, and the only request that Windows can send.
+        numbers.append(signal.SIGBREAK)
     # A closed terminal stops a run too, unless nohup has said otherwise.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         numbers.append(signal.SIGHUP)

@@ -1,19 +1,18 @@
 """The worker as a process: started with a scratch folder and a warden, and ended without trace."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cosim.running.isolation import child, warden
+from cosim.running.isolation import child, warden, windows
 from cosim.running.isolation.channel import Channel
 from cosim.running.isolation.relay import Relay
 
@@ -35,19 +34,21 @@ def warm_up(as_copy: bool = False) -> None:
 class Process:
     """Does the `work` of `child.serve`. It ends on `end`, or when this object is dropped.
 
-    Both children have sessions of their own, so that Ctrl-C reaches the supervisor alone.
+    Both children stand apart from the terminal, so that Ctrl-C reaches the supervisor alone.
     """
 
     def __init__(self, work: str, preload: Iterable[str] = ()) -> None:
         with ExitStack() as undo:
             self.scratch = Path(tempfile.mkdtemp(prefix="coldloop-"))
-            remove = undo.callback(partial(shutil.rmtree, self.scratch, ignore_errors=True))
+            self.unmap: list[Callable[[], None]] = []
+            """Called before the scratch folder goes: Windows removes no file that is mapped."""
+            remove = undo.callback(partial(_remove, self.scratch, self.unmap))
             guard = subprocess.Popen(
                 [sys.executable, "-I", "-S", warden.__file__, str(self.scratch)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                start_new_session=True,
+                **windows.apart(),
             )
             undo.callback(_kill, guard)
             undo.callback(remove)  # While the warden is still there to finish the job.
@@ -69,14 +70,22 @@ class Process:
 
 def _start(work: str, scratch: Path, preload: Iterable[str]) -> Any:
     environment = child.environment() | {"TMPDIR": str(scratch)}
+    if windows.is_here():
+        environment |= {"TMP": str(scratch), "TEMP": str(scratch)}
     if FORKS:
         from cosim.running.isolation import nursery
 
         return nursery.Forked(work, scratch, environment, preload)
     command, pipe = child.command(child.__name__, work, str(scratch)), subprocess.PIPE
     return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, **windows.apart()
     )
+
+
+def _remove(scratch: Path, unmap: list[Callable[[], None]]) -> None:
+    while unmap:
+        unmap.pop()()
+    warden.remove(str(scratch))
 
 
 def _end(undo: ExitStack, owner: int) -> None:
@@ -85,8 +94,8 @@ def _end(undo: ExitStack, owner: int) -> None:
 
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    """End a process and whatever it started."""
-    if hasattr(os, "killpg"):
+    """End a process and whatever it started, which on Windows its job sees to."""
+    if sys.platform != "win32":
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()

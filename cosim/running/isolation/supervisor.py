@@ -15,6 +15,7 @@ from cosim.scenario.schema import Scenario
 
 _POLL_S = 0.1
 _STARTING_TIMEOUT_S = 300.0
+_WINDOWS_FAULTS = 0xC0000000
 _PARTS = {Activity.PLANT: ("FMU", "fmu"), Activity.CONTROLLER: ("controller", "controller")}
 
 
@@ -86,6 +87,8 @@ class Supervisor(ABC):
             return self._failure("failed", "it closed files that are not its own.")
         if status < 0:
             return self._failure("crashed", f"{signal.strsignal(-status)} (signal {-status}).")
+        if status >= _WINDOWS_FAULTS:
+            return self._failure("crashed", f"Windows exception 0x{status:X}.")
         return self._failure("crashed", f"it ended the process with status {status}.")
 
     def _failure(self, verb: str, cause: str) -> RunError:

@@ -10,9 +10,7 @@ import sys
 
 def _stand_by(scratch: str) -> None:
     worker = sys.stdin.buffer.read()  # This returns when the supervisor has gone.
-    import shutil
     import signal
-    import time
     from contextlib import suppress
 
     with suppress(OSError, ValueError):
@@ -20,7 +18,14 @@ def _stand_by(scratch: str) -> None:
             os.kill(int(worker), signal.SIGTERM)
         else:
             os.killpg(int(worker), signal.SIGKILL)
-    for _ in range(10):  # A dying process may still add a file.
+    remove(scratch)
+
+
+def remove(scratch: str) -> None:
+    import shutil
+    import time
+
+    for _ in range(10):  # A dying process may still add a file, or on Windows hold one.
         shutil.rmtree(scratch, ignore_errors=True)
         if not os.path.lexists(scratch):
             break

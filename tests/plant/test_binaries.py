@@ -1,19 +1,25 @@
 """FMUs whose binary is missing, or needs something that is."""
 
+import ctypes
+import subprocess
 import sys
+from unittest.mock import Mock
 
 import fmpy
 import pytest
 
 from cosim.errors import InputError
-from cosim.plant.adapters import fmpy_instance
+from cosim.plant.adapters import binary, fmpy_instance
 from tests.plant.specimen import assert_right, binary_name, compile_library, description, sources
 
 XML = "modelDescription.xml"
-BUILD = """<fmiBuildDescription fmiVersion="3.0"><BuildConfiguration modelIdentifier="specimen">
+BUILD = """<fmiBuildDescription fmiVersion="{version}.0">
+<BuildConfiguration modelIdentifier="specimen" platform="aarch32-other"/>{fallback}
+<BuildConfiguration modelIdentifier="specimen" {platform}>
 <SourceFileSet language="C99"><SourceFile name="all.c"/><SourceFile name="stubs.c"/>
 <PreprocessorDefinition name="NEEDED" value="2"/><IncludeDirectory name="inner"/>
 </SourceFileSet></BuildConfiguration></fmiBuildDescription>"""
+FALLBACK = '<BuildConfiguration modelIdentifier="specimen"/>'
 ALL = "#if NEEDED == 2\n#define FMI3_FUNCTION_PREFIX specimen_\n#include <specimen.c>\n#endif\n"
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it is linked in Linux's way")
@@ -30,14 +36,25 @@ def test_fmi_2_sources_are_compiled_once_and_quietly(
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("version", [2, 3])
-def test_sources_follow_their_build_description(specimen, rows_of, version):
-    files = {"buildDescription.xml": BUILD, "all.c": ALL, "stubs.c": sources()["stubs.c"]}
+@pytest.mark.parametrize(
+    ("version", "fallback", "platform"),
+    [(2, "", ""), (3, FALLBACK, f'platform="{fmpy.platform_tuple}"')],
+    ids=["for any platform", "for this one"],
+)
+def test_sources_follow_their_build_description(specimen, rows_of, version, fallback, platform):
+    build = BUILD.format(version=version, fallback=fallback, platform=platform)
+    files = {"buildDescription.xml": build, "all.c": ALL, "stubs.c": sources()["stubs.c"]}
     files["inner/specimen.c"] = sources()["specimen.c"]
     members = {XML: description(version)} | {
         f"sources/{name}": text for name, text in files.items()
     }
     assert_right(rows_of(specimen.scenario(specimen.pack(members))))
+
+
+@pytest.mark.parametrize("text", ["", "<cut", '<?xml version="1.0" encoding="no"?><a/>'])
+def test_a_binary_needs_no_readable_build_description(specimen, rows_of, text):
+    fmu = specimen.pack(specimen.members() | {"sources/buildDescription.xml": text})
+    assert_right(rows_of(specimen.scenario(fmu)))
 
 
 def test_sources_that_do_not_compile(specimen, blueprint):
@@ -130,3 +147,18 @@ def test_where_fmpy_has_no_logger_an_fmu_still_runs(specimen, rows_of, monkeypat
     monkeypatch.setitem(sys.modules, "fmpy.logging", Unloadable())
     monkeypatch.setattr(fmpy_instance, "_callbacks", fmpy_instance._callbacks.__wrapped__)
     assert_right(rows_of(specimen.scenario(specimen())))
+
+
+def test_on_linux_for_arm_fmpy_keeps_off_standard_output():
+    arm = "import platform, sys; platform.machine = lambda: 'aarch64'; "
+    arm += "sys.modules['fmpy.logging'] = None"
+    command = [sys.executable, "-c", f"{arm}; import cosim.plant, fmpy.fmi2"]
+    assert subprocess.run(command, capture_output=True, check=True).stdout == b""
+
+
+def test_on_macos_a_missing_library_is_named_too(tmp_path, monkeypatch):
+    said = "dlopen(specimen.dylib, 0x0006): Library not loaded: @rpath/libfluid.dylib\n  Referenced"
+    monkeypatch.setattr(ctypes, "CDLL", Mock(side_effect=OSError(said)))
+    missing = pytest.raises(InputError, match=r"library libfluid\.dylib.* DYLD_LIBRARY_PATH")
+    with missing, binary.loaded(tmp_path / "specimen.dylib"):
+        pass

@@ -131,9 +131,10 @@ def _load(library: Path, handles: ExitStack, tried: set[str]) -> None:
             )
         needed = Path(found[1] or found[2]).name
         if needed in tried or not (library.parent / needed).is_file():
+            variable = "LD_LIBRARY_PATH" if found[1] else "DYLD_LIBRARY_PATH"
             raise InputError(
                 f"The FMU needs the library {printable(needed)}, which is not on this machine. "
-                "Install it, or add its folder to LD_LIBRARY_PATH."
+                f"Install it, or add its folder to {variable}."
             )
         tried.add(needed)
         _load(library.parent / needed, handles, tried)

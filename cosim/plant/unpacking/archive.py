@@ -126,14 +126,12 @@ def _description(file: Path, archive: zipfile.ZipFile, members: _Members) -> Any
         raise InputError(f"{file} has no {_DESCRIPTION} at its top. {remedy}")
     texts = {n: _xml(file, archive, members[n]) for n in (_DESCRIPTION, _BUILD) if n in members}
     # FMPy then parses exactly the bytes that were checked.
-    with zipfile.ZipFile(checked := BytesIO(), "w") as copy:
-        for name, text in texts.items():
-            copy.writestr(name, text)
+    checked = _zipped(_DESCRIPTION, texts[_DESCRIPTION])
     try:
         with _without_collection():
             description = fmpy.read_model_description(checked, validate=False)
         if _BUILD in texts:  # Since FMI 2.0.4, it overrules the list of source files there too.
-            description.buildConfigurations = read_build_description(checked, validate=False)
+            description.buildConfigurations[:0] = _builds(texts[_BUILD])
         _mark_differences(description, texts[_DESCRIPTION])
     except Exception as error:  # noqa: BLE001 - FMPy raises the base class for a faulty file.
         lacking = isinstance(error, AttributeError | TypeError | LookupError)
@@ -150,6 +148,24 @@ def _description(file: Path, archive: zipfile.ZipFile, members: _Members) -> Any
             "Export it with fewer variables shown."
         )
     return description
+
+
+def _builds(text: bytes) -> list[Any]:
+    """The ways to compile it on this machine, best first. FMPy heeds no platform, and no FMI 2."""
+    try:
+        root = ElementTree.fromstring(text)
+    except (ElementTree.ParseError, ValueError, LookupError):
+        return []  # An FMU with a binary needs none.
+    root.set("fmiVersion", "3.0")
+    platforms = (fmpy.platform_tuple, fmpy.platform, None)
+    root[:] = [build for name in platforms for build in root if build.get("platform") == name]
+    return list(read_build_description(_zipped(_BUILD, ElementTree.tostring(root)), validate=False))
+
+
+def _zipped(name: str, text: bytes) -> BytesIO:
+    with zipfile.ZipFile(archive := BytesIO(), "w") as copy:
+        copy.writestr(name, text)
+    return archive
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from cosim.plant.adapters.instance import FmuError, Instance
 from cosim.plant.adapters.pyfmi_instance import PyfmiInstance
 from cosim.plant.initialisation import initialise
 from cosim.plant.prepare import Blueprint
+from cosim.plant.unpacking.printable import printable
 from optimizers.boundary.arrays import Flags, Floats
 
 
@@ -112,7 +113,15 @@ def _instantiate(blueprint: Blueprint) -> Instance:
     folder, description = blueprint.folder, blueprint.description
     back_end = PyfmiInstance if blueprint.backend == "pyfmi" else FmpyInstance
     with binary.loaded(binary.library_path(folder, description, blueprint.model_exchange)):
-        return back_end(folder, description, blueprint.experiment, blueprint.variables)
+        try:
+            return back_end(folder, description, blueprint.experiment, blueprint.variables)
+        except FmuError as error:
+            exchange = blueprint.model_exchange
+            interface = description.modelExchange if exchange else description.coSimulation
+            if not interface.needsExecutionTool:
+                raise
+            tool = printable(description.generationTool or "the tool that made it")
+            raise FmuError(f"{error}\n  It says that it needs {tool} on this machine.") from None
 
 
 def _stepper(

@@ -429,6 +429,8 @@ fmi3Status fmi3DoStep(void *c, double time_s, double step_s, bool final, bool *e
                       bool *early, double *reached_s) {
   int status = do_step(c, time_s, step_s);
   *event = *early = S->is_due && S->warmer, *end = strikes(c, "quit"), *reached_s = S->time_s;
+  if (strikes(c, "hasty")) *early = true, *reached_s = time_s + step_s / 2;
+  if (has(c, "coarse")) *reached_s = S->at_s * ceil(S->time_s / S->at_s);
   return status;
 }
 fmi3Status fmi3UpdateDiscreteStates(void *c, bool *again, bool *end, bool *nominals, bool *values,

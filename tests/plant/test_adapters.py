@@ -145,9 +145,23 @@ def test_a_step_cut_short_is_an_error(
         rows_of(specimen.scenario(specimen(version, interface, fault, 20), fmu__backend=backend))
 
 
-def test_an_fmi_3_slave_that_asks_to_end_is_an_error(specimen, rows_of):
-    with pytest.raises(FmuError, match="asked to end"):
-        rows_of(specimen.scenario(specimen(3, "cs", "quit", 20)))
+@pytest.mark.parametrize(("fault", "message"), [("quit", "asked to end"), ("hasty", "early")])
+def test_an_fmi_3_step_cut_short_is_an_error(specimen, rows_of, fault, message):
+    with pytest.raises(FmuError, match=message):
+        rows_of(specimen.scenario(specimen(3, "cs", fault, 20)))
+
+
+def test_an_fmi_3_slave_at_another_time_is_reported_once(specimen, rows_of, capfd):
+    rows_of(specimen.scenario(specimen(3, "cs", "coarse", 10)))
+    (warning,) = capfd.readouterr().err.splitlines()
+    assert "its time is 10 s after a step to 1 s" in warning
+
+
+def test_a_tool_that_the_fmu_needs_is_named(specimen, rows_of, backend):
+    says = {"CoSimulation": {"needsExecutionTool": True}}
+    fmu = specimen(fault="unlicensed", tool="Frost 7", says=says)
+    with pytest.raises(FmuError, match="needs Frost 7 on this machine"):
+        rows_of(specimen.scenario(fmu, fmu__backend=backend))
 
 
 def test_the_working_folder_is_left_alone(specimen, rows_of, backend, kind, tmp_path, monkeypatch):

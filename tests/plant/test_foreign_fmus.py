@@ -27,9 +27,8 @@ from tests.plant.specimen import pack
 
 def bundle(key, variables):
     size = sum(variable.size for variable in variables)
-    return Bundle(
-        tuple(variables), np.arange(size), np.ones(size), np.zeros(size), {key: slice(0, size)}
-    )
+    spans = {key: slice(0, size), "compressor": slice(0, 0)}
+    return Bundle(tuple(variables), np.arange(size), np.ones(size), np.zeros(size), spans)
 
 
 def folder_of(variable):

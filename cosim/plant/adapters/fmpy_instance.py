@@ -16,6 +16,7 @@ from fmpy.fmi1 import FMICallException
 
 from cosim.errors import InputError
 from cosim.plant.adapters.binary import identifier
+from cosim.plant.adapters.events import same_instant_s
 from cosim.plant.adapters.experiment import Experiment, made_by
 from cosim.plant.adapters.instance import DISCARD, PENDING, WARNING, Group, Log, by_type
 from cosim.plant.unpacking.variables import Variable
@@ -39,7 +40,7 @@ class FmpyInstance:
         self._fmu = fmu = _instantiate(folder, description, experiment)
         self._quieten([category.name for category in description.logCategories])
         if not experiment.model_exchange:
-            self.do_step = self._stepper_2() if is_2 else self._stepper_3()
+            self.do_step = self._stepper_2() if is_2 else self._stepper_3(experiment)
             return
         self.set_time = self._native("SetTime")
         self.get_states = self._native("GetContinuousStates")
@@ -141,13 +142,16 @@ class FmpyInstance:
         if status > WARNING:
             raise _LOG.refusal("fmi2DoStep", status)
 
-    def _stepper_3(self) -> Callable[[float, float], float | None]:
+    def _stepper_3(self, experiment: Experiment) -> Callable[[float, float], float | None]:
         step, component = self._fmu.dll.fmi3DoStep, self._fmu.component
         event, end, early = ctypes.c_bool(), ctypes.c_bool(), ctypes.c_bool()
         reached = ctypes.c_double()
         answers = [ctypes.byref(answer) for answer in (event, end, early, reached)]
+        # FMI lets a step end beside its goal. One that tells no time is a whole step off.
+        leeway_s = 1.5 * experiment.step_s
 
         def do_step(time_s: float, step_s: float) -> float | None:
+            nonlocal leeway_s
             event.value = early.value = False  # Some FMUs write only what is true.
             reached.value = time_s
             status = step(component, time_s, step_s, True, *answers)
@@ -155,7 +159,18 @@ class FmpyInstance:
                 raise _LOG.ended(reached.value)
             if status > WARNING:
                 raise _LOG.refusal("fmi3DoStep", status)
-            return reached.value if early else time_s + step_s if event else None
+            if early and experiment.event_mode:
+                return reached.value
+            if early and reached.value < time_s + step_s - same_instant_s(time_s):
+                raise _LOG.failure("it returned early from a step, which it was not allowed to")
+            if abs(reached.value - time_s - step_s) > leeway_s:
+                leeway_s = math.inf
+                _LOG.write(
+                    WARNING,
+                    f"its time is {reached.value:.12g} s after a step to {time_s + step_s:.12g} s. "
+                    "If it has a fixed step, set fmu.step_s and the sample time to that.",
+                )
+            return time_s + step_s if event else None
 
         return do_step
 

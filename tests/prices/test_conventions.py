@@ -112,6 +112,13 @@ def test_a_filler_in_spring_is_left_out(read, at, filler):
     assert ("filler" in prices.describe()) == (filler != "")
 
 
+@pytest.mark.parametrize("first", [[10, 20, 30, 40], [10, 20, 30, 30]], ids=["a ramp", "a plateau"])
+def test_the_mean_in_hour_2_is_the_filler_though_hour_3_looks_like_one(read, first):
+    rows = [f"2024-03-10,{hour},{cell}" for hour, cell in enumerate(first + [7] * 20, 1)]
+    prices = read("Date,Hour,USD/kWh", *rows, timezone=str(NEW_YORK))
+    assert prices.per_kwh[:3].tolist() == [10, *first[2:]]
+
+
 def test_24_prices_of_their_own_in_spring_are_not_guessed_at(read):
     rows = [f"2024-03-10,{hour},{hour * hour}" for hour in range(1, 25)]
     with pytest.raises(InputError, match=r"line 4.*Do not give --timezone a fixed offset unless"):

@@ -69,8 +69,7 @@ def find_filler(
             looks.append((0, choice))
         elif own.size == after.size:
             line = np.linspace(before[-1], after[0], own.size + 2)[1:-1]
-            if any((own == copy).all() for copy in (before, after, before[-1], after[0])):
+            made_up = (before, after, before[-1], after[0], line, (before + after) / 2)
+            if any((abs(own - filler) < _ROUNDING).all() for filler in made_up):
                 looks.append((1, choice))
-            elif any((abs(own - mean) < _ROUNDING).all() for mean in (line, (before + after) / 2)):
-                looks.append((2, choice))
     return wall // HOUR_S == hours[min(looks)[1]] // HOUR_S if looks else None

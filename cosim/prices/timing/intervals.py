@@ -115,7 +115,7 @@ class Timeline:
         wall, row = labels.wall[day], int(day[(lost & ~np.isnan(self.prices))[day]][0])
         hour = int(labels.wall[row]) // HOUR_S * HOUR_S
         # Where hours are named by their ends, the one that ends at 02:00 may be the filler.
-        order = -1 if any(says.END(column.name) for column in labels.columns[-1:]) else 1
+        order = -1 if says.END(labels.columns[-1].name) or "24" in labels.columns[-1].values else 1
         filler = find_filler(wall, self.prices[day], [hour, hour - HOUR_S][::order])
         if filler is None:
             raise self.reading.error(

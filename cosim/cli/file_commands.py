@@ -56,7 +56,7 @@ def init(
 
 @with_overrides(*READING_PRICES, assignments=False)
 def prices(
-    overrides: Overrides, file: Annotated[Path, typer.Argument(help="CSV or xlsx.")]
+    overrides: Overrides, file: Annotated[Path, typer.Argument(help="CSV, xlsx, JSON or XML.")]
 ) -> None:
     """Read a price file, say what was understood, and print it as plain CSV."""
     from cosim.prices import read_prices

@@ -56,7 +56,7 @@ READING_PRICES = (
     Shortcut("interval_min", "prices.interval_min", "N", "Length of an interval.", int),
 )
 PRICES = (
-    Shortcut("prices", "prices.file", "FILE", "Electricity prices, CSV or xlsx."),
+    Shortcut("prices", "prices.file", "FILE", "Electricity prices, CSV, xlsx, JSON or XML."),
     Shortcut("start", "prices.start", "TIME", "ISO 8601. Default: the first price."),
     *READING_PRICES,
 )

@@ -74,7 +74,7 @@ class Loads(Section):
 
 
 class PriceSource(Section):
-    file: str | None = Field(None, description="A price file, CSV or xlsx")
+    file: str | None = Field(None, description="A price file, CSV, xlsx, JSON or XML")
     start: str | None = Field(None, description="ISO 8601 time of the run's start")
     zone: str | None = Field(None, description="Which zone or node of the file")
     timezone: str | None = Field(None, description="The time zone of its times")

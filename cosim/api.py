@@ -75,7 +75,9 @@ def compare(
     process.warm_up()
     launcher = Launcher(shown)
     runs = {
-        name: partial(_run, launcher.launch(loaded, controller), folder / name, force, shown)
+        name: partial(
+            _run, launcher.launch(loaded, controller), folder / name, force, shown, is_alone=False
+        )
         for name, controller in named.items()
     }
 
@@ -137,15 +139,17 @@ def _run(
     force: bool,
     progress: Progress,
     watch: Callable[[], None] = lambda: None,
+    is_alone: bool = True,
 ) -> Result:
+    """One of several gets its picture when all have ended."""
     session = Session(launch, folder, force, progress)
     load_plotting_meanwhile()
     try:
         session.complete(label(launch.scenario.controller.name), watch)
     except RunError:
         with suppress(OSError, InputError):  # A full disk leaves no room for a report.
-            write_report(load_run(folder))
+            write_report(load_run(folder), is_alone)
         raise
     result = load_run(folder)
-    write_report(result)
+    write_report(result, is_alone)
     return result

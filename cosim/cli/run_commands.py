@@ -40,7 +40,10 @@ def compare(
     scenario: ScenarioArgument = "paper",
     controller: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help=f"{_CHOICES} Repeatable; the first is the baseline."),
+        typer.Option(
+            metavar="NAME",
+            help=f"{_CHOICES} Repeatable. The baseline is conventional, or else the first.",
+        ),
     ] = None,
     workers: Workers = None,
     out: Out = None,

@@ -8,9 +8,11 @@ from typing import Any
 
 from cosim.loop.alarm_log import AlarmLog
 from cosim.loop.job import Job
+from cosim.outputs.equipment import Equipment
 from cosim.outputs.overview import Overview
 from cosim.outputs.scores import Scores
 from cosim.outputs.steps import Decoder
+from cosim.outputs.stored_cold import StoredCold
 from cosim.outputs.trajectory import TrajectoryWriter
 from optimizers.boundary.arrays import Floats
 
@@ -25,6 +27,8 @@ class Recorder:
         self._decoder = Decoder(job.layout, outputs, job.prices)
         self._writer = TrajectoryWriter(folder, job.layout, outputs) if folder else None
         self.scores = Scores(scenario.limits)
+        self._equipment = Equipment(scenario.limits, job.layout.cases, job.layout.compressors)
+        self._cold = StoredCold(scenario.store.design())
         self.overview = Overview(scenario.duration_s)
         self._broken, self._alarms = False, alarms
         self._periods, self._events = scenario.periods, _events(job)
@@ -38,8 +42,8 @@ class Recorder:
         self._broken = True  # After any failure here, later rows would follow a hole.
         steps, error = self._decoder.decode(block)
         if steps:
-            self.scores.add(steps)
-            self.overview.add(steps)
+            for whole in (self.scores, self._equipment, self._cold, self.overview):
+                whole.add(steps)
             for (start_s, end_s), scores in self._parts.items():
                 overlaps = start_s < steps.time_s[-1] and end_s > steps.time_s[0]
                 if overlaps and (part := steps.between(start_s, end_s)):
@@ -61,7 +65,9 @@ class Recorder:
 
         periods = {name: part(span) for name, span in self._periods.items()}
         return self.scores.result() | {
+            **self._cold.result(self.scores.total("energy")),
             **self._alarms.result(),
+            **self._equipment.result(),
             "periods": {name: scores for name, scores in periods.items() if scores},
             "events": [
                 {

@@ -1,8 +1,10 @@
 """A finished run or comparison, as Python sees it. Everything is read from its folder."""
 
+import textwrap
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
@@ -12,8 +14,9 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.files import folder as files
-from cosim.outputs.report.page import Run, render
+from cosim.outputs.report.page import Run, draw, render
 from cosim.outputs.report.score_table import as_text, score_table
+from cosim.outputs.report.verdict import verdict
 from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import Scenario
 
@@ -46,7 +49,8 @@ class Result:
         """The figure of the report."""
         from cosim.outputs.report.plots import run_figure
 
-        return run_figure(self._run.overview, self.scenario, self.kpis)
+        run = self._run
+        return run_figure({run.name: run.overview}, self.scenario, {run.name: self.kpis})
 
     @cached_property
     def _run(self) -> Run:
@@ -57,15 +61,15 @@ class Result:
         return Run(self.kpis["controller"], self.kpis, self.scenario, overview)
 
     def __str__(self) -> str:
-        return as_text(score_table({self._run.name: self.kpis}, self.scenario.limits))
+        return _as_text({self.kpis["controller"]: self})
 
     def _repr_html_(self) -> str:
-        return render([self._run], whole_page=False)
+        return render([self._run], draw([self._run]), whole_page=False)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Several controllers on one scenario. Savings are against the first."""
+    """Several controllers on one scenario. Savings are against `conventional`, or the first."""
 
     folder: Path
     results: dict[str, Result] = field(repr=False)
@@ -77,14 +81,15 @@ class Comparison:
 
         rows = {name: result.kpis for name, result in self.results.items()}
         table = pandas.DataFrame.from_dict(rows, orient="index")
-        return table.drop(columns=["periods", "events"], errors="ignore")
+        return table.drop(
+            columns=["periods", "events", "by_case", "by_compressor"], errors="ignore"
+        )
 
     def __str__(self) -> str:
-        kpis = {name: result.kpis for name, result in self.results.items()}
-        return as_text(score_table(kpis, next(iter(self.results.values())).scenario.limits))
+        return _as_text(self.results)
 
     def _repr_html_(self) -> str:
-        return render(_runs(self), whole_page=False)
+        return render(runs := _runs(self), draw(runs), whole_page=False)
 
 
 def load(folder: files.PathArgument) -> Result | Comparison:
@@ -113,12 +118,29 @@ def load_plotting_meanwhile() -> None:
     threading.Thread(target=load).start()
 
 
-def write_report(outcome: Result | Comparison) -> None:
+def write_report(outcome: Result | Comparison, with_picture: bool = True) -> None:
+    """The runs of a comparison get its picture in their own reports as well."""
     runs = [outcome._run] if isinstance(outcome, Result) else _runs(outcome)
-    with _DRAWING:
-        page = render(runs, whole_page=True)
-    files.write_whole(outcome.folder / files.REPORT, page)
+    picture = None
+    if with_picture:
+        with _DRAWING:
+            picture = draw(runs)
+    pages = {outcome.folder: runs}
+    if isinstance(outcome, Comparison):
+        pages |= {r.folder: [run] for r, run in zip(outcome.results.values(), runs, strict=True)}
+    for folder, shown in pages.items():
+        files.write_whole(folder / files.REPORT, render(shown, picture, whole_page=True))
+
+
+def _as_text(results: Mapping[str, Result]) -> str:
+    """The verdict comes last, where a terminal leaves it in view."""
+    kpis = {name: result.kpis for name, result in results.items()}
+    limits = next(iter(results.values())).scenario.limits
+    lines = [
+        textwrap.fill(line.text, 100, subsequent_indent="  ") for line in verdict(kpis, limits)
+    ]
+    return "\n".join([as_text(score_table(kpis, limits)), "", *lines])
 
 
 def _runs(comparison: Comparison) -> list[Run]:
-    return [result._run.called(name) for name, result in comparison.results.items()]
+    return [replace(result._run, name=name) for name, result in comparison.results.items()]

@@ -39,7 +39,7 @@ class Controllers(Control):
     name: str = Field("greedy", description="The controller that `run` uses")
     compare: Annotated[list[str], Field(min_length=1)] = Field(
         ["pi", "pi-tuned", "linear", "greedy", "exact"],
-        description="Those that `compare` uses; savings are against the first",
+        description="Those that `compare` uses; savings are against conventional, or the first",
     )
     conductance_error: Annotated[Number, Field(gt=-1, le=10)] = Field(
         0.0, description="0.2 tells the controller conductances 20 % above the plant's"

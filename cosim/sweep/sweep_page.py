@@ -1,6 +1,5 @@
 """The report of a sweep: each score against the first key that is varied, and the table."""
 
-import warnings
 from collections import defaultdict
 from importlib.metadata import version
 
@@ -45,7 +44,7 @@ def render(sweep: Sweep) -> str:
     )
 
 
-# A value with $ in it is no formula, and one in a script that the font lacks is no cause for alarm.
+# A value with $ in it is no formula.
 @rc_context({"text.parse_math": False})
 def _picture(sweep: Sweep, across: Axis, lines: Lines) -> bytes:
     numbers = {t: v for t, v in across.values.items() if isinstance(v, int | float)}
@@ -58,7 +57,9 @@ def _picture(sweep: Sweep, across: Axis, lines: Lines) -> bytes:
         scale = 100 if form.endswith("%") else 1
         for line, colour in zip(lines.values(), _COLOURS, strict=False):
             texts = sorted(line, key=places.__getitem__)
-            seeds = [scale * np.array([kpis[key] for kpis in line[t]], dtype=float) for t in texts]
+            seeds = [
+                scale * np.array([kpis.get(key) for kpis in line[t]], dtype=float) for t in texts
+            ]
             x, style = [places[text] for text in texts], "o-" if is_numeric else "o"
             panel.plot(x, [each.mean() for each in seeds], style, color=colour, markersize=4)
             panel.vlines(x, [each.min() for each in seeds], [each.max() for each in seeds], colour)
@@ -70,5 +71,4 @@ def _picture(sweep: Sweep, across: Axis, lines: Lines) -> bytes:
         texts = list(places)[:: -(-len(places) // _MOST_TICKS)]
         panels[-1].set_xticks([places[t] for t in texts], [t[-_TICK_CHARACTERS:] for t in texts])
     panels[-1].set_xlabel(across.key)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return png(figure)
+    return png(figure)

@@ -10,9 +10,11 @@ from cosim.files.safe_csv import csv_text
 from cosim.loop.catalogue import label
 from cosim.outputs.report.score_table import (
     AIR_EXCESS_ALLOWED_K,
+    BASELINE,
     TIME_OVER_ALLOWED,
     Cell,
-    score_table,
+    broken_limits,
+    saved,
 )
 from cosim.sweep.grid import CONTROLLER, SEED, Axis, Point
 from cosim.workers.pool import Kpis, failed
@@ -23,12 +25,15 @@ ROWS_SHOWN = 500
 HEADLINES = {
     "mean_power_kW": ("Power, kW", ".2f"),
     "cost": ("Cost", ".2f"),
+    "energy_saved_fraction": ("Energy saved", "z.1%"),
+    "cost_saved_fraction": ("Cost saved", "z.1%"),
     "mean_air_excess_K": ("Air excess, K", ".3f"),
     "max_food_degC": ("Warmest food, °C", ".2f"),
     "max_suction_bar": ("Highest bar", ".2f"),
     "suction_excess_fraction": ("Time above", ".1%"),
     "compressor_switches": ("Switches", "d"),
 }
+_SAVINGS = {"energy_saved_fraction": "energy_kWh", "cost_saved_fraction": "cost"}
 _NOT_RUN = failed("It has not been run yet.")
 _NOT_SCORES = {"format_version", "complete", "error", "controller"}
 
@@ -47,12 +52,21 @@ class Sweep:
 
     @property
     def headlines(self) -> list[str]:
-        scores = self.results.values()
+        scores = [kpis for _, _, kpis in self.runs()]
         return [key for key in HEADLINES if any(kpis.get(key) is not None for kpis in scores)]
 
     def runs(self) -> Iterator[tuple[int, Point, Kpis]]:
-        for number, point in enumerate(self.grid, 1):
-            yield number, point, self.results.get(number, _NOT_RUN)
+        """Each with its savings against the baseline under the same settings, if that is swept."""
+        runs = [(n, p, self.results.get(n, _NOT_RUN)) for n, p in enumerate(self.grid, 1)]
+        bases = {_rest(p): kpis for _, p, kpis in runs if p.settings.get(CONTROLLER) == BASELINE}
+        for number, point, kpis in runs:
+            base = bases.get(_rest(point))
+            savings = {name: saved(kpis, base, key) for name, key in _SAVINGS.items() if base}
+            yield number, point, {**kpis, **savings}
+
+
+def _rest(point: Point) -> tuple[str, ...]:
+    return tuple(text for key, text in point.settings.items() if key != CONTROLLER)
 
 
 def upper_limits(limits: Limits) -> dict[str, float]:
@@ -71,7 +85,7 @@ def as_csv(sweep: Sweep) -> str:
         for key, value in kpis.items()
         if key not in _NOT_SCORES and not isinstance(value, list | dict)
     )
-    scores = list(dict.fromkeys([*HEADLINES, *found]))
+    scores = list(dict.fromkeys([*(key for key in HEADLINES if key not in _SAVINGS), *found]))
     # A key such as duration_s is also the name of a score.
     scores = [key for key in scores if key not in keys]
     rows: list[list[object]] = [
@@ -116,6 +130,8 @@ def as_text(sweep: Sweep) -> str:
     rows = [[cell.text + ("!" if cell.outside else " ") for cell in row] for row in shown(sweep)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [" ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if _SAVINGS.keys() & sweep.headlines:
+        lines.append(f"Savings are against {BASELINE}, under the same settings.")
     if len(sweep.grid) > ROWS_SHOWN:
         lines.append(f"The other {len(sweep.grid) - ROWS_SHOWN:,} runs are in sweep.csv.")
     return "\n".join(lines)
@@ -123,5 +139,5 @@ def as_text(sweep: Sweep) -> str:
 
 def _broken(point: Point, kpis: Kpis) -> list[str]:
     """Each limit that the run broke, as its own report would mark it."""
-    rows = score_table({"": kpis}, point.parcel.scenario.limits).rows
-    return [f"{row.label} {row.limit}" for row in rows if row.limit and row.cells[0].outside]
+    rows = broken_limits(kpis, point.parcel.scenario.limits)
+    return [f"{row.label} {row.limit}" for row in rows]

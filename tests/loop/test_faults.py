@@ -55,6 +55,8 @@ def test_the_controller_sees_it_and_its_alarms_are_kept(run):
     assert [a for a in alarms if a["case"]] == [
         {"time_s": 60, "case": 2, "kind": "lost", "text": "<b> "}
     ]
+    assert "Witness raised 6 alarms. At 0.0 min, on: 0000." in str(run)
+    assert "1.0 min, case 2, lost: &lt;b&gt;" in (run.folder / "report.html").read_text("utf-8")
 
 
 def test_a_replay_needs_no_fault_to_repeat_the_run(run, tmp_path):

@@ -35,6 +35,22 @@ def test_a_module_and_a_file_are_scored_beside_ours(cli):
     assert cosim.load("c/TakeTurns").trajectory["time_s"][1] == 10
 
 
+def test_a_wrapper_takes_settings_keeps_them_and_sees_what_is_on(tmp_path):
+    wrapper = f"{EXAMPLES / 'wrapped_controller.py'}:Guarded"
+    keys = {"duration_s": 300, "controller.settings.inner": "pi"}
+    scenario = cosim.load_scenario("larsen-2", keys | {"controller.settings.coldest_degC": -9})
+    assert score(scenario, wrapper)["energy_kWh"] == score(scenario, "pi")["energy_kWh"]
+
+    keys["controller.settings.coldest_degC"] = 50
+    keys["events"] = [{"kind": "compressor-failed", "at_s": 0, "compressors": [1]}]
+    result = cosim.run("larsen-2", wrapper, overrides=keys, out=tmp_path)
+    assert not result.trajectory.filter(like="valve_").any(axis=None)
+    assert "Compressor 1 is off." in [alarm["text"] for alarm in result.kpis["alarms"]]
+    assert result.scenario.controller.settings == {"inner": "pi", "coldest_degC": 50}
+    with pytest.raises(cosim.InputError, match=r"controller\.settings: give only numbers"):
+        cosim.load_scenario("paper", {"controller.settings.gain": object()})
+
+
 def test_one_failing_controller_does_not_stop_a_comparison(tmp_path):
     class Wrong:
         def step(self, measured):
@@ -104,6 +120,8 @@ def test_the_environment_gives_the_scores_of_a_run():
             seen, reward, _, ended, info = env.step(rule(seen["air_degC"], seen["suction_bar"]))
             total += reward
     kpis = score(cosim.load_scenario("detailed", keys), Rule)
+    for table in ("by_case", "by_compressor"):
+        assert info["kpis"][table] == list(map(pytest.approx, kpis.pop(table)))
     for key in kpis.keys() - {"median_decision_ms", "max_decision_ms"}:
         assert info["kpis"][key] == pytest.approx(kpis[key]), key
     assert total == pytest.approx(-kpis["energy_kWh"] - 0.5 * 600 * kpis["gamma_con"])

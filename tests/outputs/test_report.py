@@ -34,14 +34,16 @@ def comparison(tmp_path_factory):
 def test_the_report_opens_offline_and_names_stay_text(comparison, open_in_browser):
     text = open_in_browser(comparison.folder / "report.html")
     assert text.count(NAME) >= 2
+    assert text.index("is cheapest") < text.index("Wear under") < text.index("Scores")
     for words in ("Mean power", "Warmest food", "Time above 1.7 bar", "Cost, USD", "not physical"):
         assert words in text
 
 
 def test_the_plots_keep_the_pale_colours_that_their_caption_names(comparison):
     page = (comparison.folder / "report.html").read_text(encoding="utf-8")
-    greedy = re.findall(r"data:image/png;base64,([^\"]+)", page)[-1]
-    pixels = matplotlib.image.imread(BytesIO(base64.b64decode(greedy)))[..., :3]
+    (picture,) = re.findall(r"data:image/png;base64,([^\"]+)", page)
+    assert picture in (comparison.folder / "pi/report.html").read_text(encoding="utf-8")
+    pixels = matplotlib.image.imread(BytesIO(base64.b64decode(picture)))[..., :3]
     for colour in (BAND, EVENT):
         assert np.isclose(pixels, to_rgb(colour)).all(axis=2).mean() > 0.01, colour
 

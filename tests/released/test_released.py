@@ -18,6 +18,7 @@ def test_a_version_1_folder_opens_whole():
     assert result.trajectory["energy_kWh"].iloc[-1] == pytest.approx(result.kpis["energy_kWh"])
     assert result.scenario.events[0].cases == [2]
     assert "Demand-response events" in comparison._repr_html_()
+    assert "greedy used" in str(comparison)
 
 
 @pytest.mark.parametrize("file", ["scenario.toml", "comparison/greedy/scenario.toml"])

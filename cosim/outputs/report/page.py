@@ -2,12 +2,15 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from cosim.outputs.report.part_tables import case_table, compressor_table
 from cosim.outputs.report.score_table import score_table
+from cosim.outputs.report.verdict import alarm_text, verdict
 from cosim.scenario.schema import Scenario
 from cosim.scenario.write import complete_toml
 from optimizers.boundary.arrays import Floats
@@ -22,31 +25,43 @@ class Run:
     kpis: Mapping[str, Any]
     scenario: Scenario
     overview: Mapping[str, Floats]
-    drawn: list[str] = field(default_factory=list)
-    """Holds the picture once it is drawn, since a comparison shows each run's again."""
-
-    def called(self, name: str) -> Self:
-        return replace(self, name=name)
-
-    @property
-    def picture(self) -> str | None:
-        if self.overview and not self.drawn:
-            from cosim.outputs.report.plots import png, run_figure  # Matplotlib is slow to load.
-
-            self.drawn.append(data_url(png(run_figure(self.overview, self.scenario, self.kpis))))
-        return self.drawn[0] if self.drawn else None
 
 
-def render(runs: Sequence[Run], whole_page: bool) -> str:
+class Picture(NamedTuple):
+    url: str
+    names: list[str]
+
+
+def draw(runs: Sequence[Run]) -> Picture | None:
+    """One picture for all, since each costs about as much as a short run."""
+    if not (overviews := {run.name: run.overview for run in runs if run.overview}):
+        return None
+    from cosim.outputs.report.plots import png, run_figure  # Matplotlib is slow to load.
+
+    kpis = {run.name: run.kpis for run in runs if run.overview}
+    figure = run_figure(overviews, runs[0].scenario, kpis)
+    return Picture(data_url(png(figure)), list(overviews))
+
+
+def render(runs: Sequence[Run], picture: Picture | None, whole_page: bool) -> str:
     """`whole_page` is False for a notebook, which has a page already."""
-    first = runs[0]
-    events = first.kpis.get("events", [])
+    first, scores = runs[0], {run.name: run.kpis for run in runs}
+    events, limits = first.kpis.get("events", []), first.scenario.limits
     return fill(
         "run.html",
         whole_page=whole_page,
         runs=runs,
         first=first,
-        table=score_table({run.name: run.kpis for run in runs}, first.scenario.limits),
+        verdict=verdict(scores, limits),
+        table=score_table(scores, limits),
+        picture=picture,
+        parts={
+            name: (case_table(kpis, limits), compressor_table(kpis))
+            for name, kpis in scores.items()
+            if "by_case" in kpis
+        },
+        faults=[fault.model_dump(exclude_none=True) for fault in first.scenario.faults],
+        alarm_text=alarm_text,
         events=events[:_EVENTS_SHOWN],
         more_events=max(len(events) - _EVENTS_SHOWN, 0),
         toml=complete_toml(first.scenario)[:_SCENARIO_CHARACTERS_SHOWN],
@@ -55,6 +70,11 @@ def render(runs: Sequence[Run], whole_page: bool) -> str:
 
 def fill(template: str, whole_page: bool = True, **values: object) -> str:
     """Render a template of this package. Every value is escaped, so users' names stay text."""
+    return _environment().get_template(template).render(whole_page=whole_page, **values)
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("cosim.outputs.report"),
         autoescape=True,
@@ -65,7 +85,7 @@ def fill(template: str, whole_page: bool = True, **values: object) -> str:
     environment.filters["number"] = lambda value, form: (
         "–" if value is None else format(value, form)
     )
-    return environment.get_template(template).render(whole_page=whole_page, **values)
+    return environment
 
 
 def data_url(png: bytes) -> str:

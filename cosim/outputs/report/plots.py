@@ -1,100 +1,186 @@
-"""The figures of a report, drawn from a run's overview."""
+"""The figures of a report, drawn from the overviews of its runs."""
 
+import warnings
 from collections.abc import Mapping
 from io import BytesIO
-from typing import Any
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from cosim.outputs.report.score_table import Kpis, baseline
 from cosim.scenario.schema import Scenario
 from optimizers import Schedule
 from optimizers.boundary.arrays import Floats
 
 INK, LIMIT, BAND, EVENT = "#1f5f8b", "#c0392b", "#e6f2e6", "#fdf0d5"
 _CASES_NAMED = 10
+_POINTS = 960  # Across all runs: about one for each pixel.
+_GAP = 0.06  # Between two runs, as a share of the width of one.
+_OVERLAY_IN = 2.6
+_RUN_COLOURS = (INK, "#e08a00", "#2e8b57", "#8e44ad", "#17a2b8", "#a0522d", "#d6336c", "0.4")
+
+Overview = Mapping[str, Floats]
 
 
 def run_figure(
-    overview: Mapping[str, Floats], scenario: Scenario, kpis: Mapping[str, Any]
+    overviews: Mapping[str, Overview], scenario: Scenario, kpis: Mapping[str, Kpis]
 ) -> Figure:
-    """The paper's plots, on one time axis. Each trace spans the extremes within its pixel."""
-    priced = "price_min" in overview
-    names = ["price"] * priced + ["food"] * ("food_min" in overview)
-    names += ["air", "compressors", "suction", "power", *["cost"] * priced, "valves"]
-    figure, panels = stacked(len(names))
-    axes = dict(zip(names, panels, strict=True))
-    limits, time_s = scenario.limits, overview["time_s"]
-    unit_s, unit = (86400, "days") if scenario.duration_s > 4 * 86400 else (3600, "h")
-    time = time_s / unit_s
+    """The paper's plots, with the runs side by side on one axes for each signal.
 
-    def trace(key: str, label: str) -> None:
-        low, high = (overview[f"{key}_{end}"].reshape(len(time), -1) for end in ("min", "max"))
-        several = low.shape[1] > 1
-        if low.shape[1] > _CASES_NAMED:
-            axes[key].fill_between(time, low[:, -1], high[:, -1], color="0.8", linewidth=0)
-        for case in range(min(low.shape[1], _CASES_NAMED)):
-            colour = f"C{case}" if several else INK
-            axes[key].fill_between(
-                time, low[:, case], high[:, case], color=colour, linewidth=0.6, step="mid"
-            )
-        axes[key].set_ylabel(label)
+    Each trace spans the extremes within its pixel.
+    """
+    count, first = len(overviews), next(iter(overviews))
+    priced = "price_min" in overviews[first]
+    currency = _plain(str(kpis[first]["currency"]))
+    labels = {"price": f"{currency}/kWh"} if priced else {}
+    labels |= {"food": "Food, °C"} if "food_min" in overviews[first] else {}
+    labels |= {"air": "Air, °C", "compressors": "Compressors on", "suction": "Suction, bar"}
+    labels |= {"power": "Power, kW"} | ({"cost": f"Cost, {currency}"} if priced else {})
+    labels |= {"valves": "Valve open"}
+    figure, panels = stacked(len(labels), _OVERLAY_IN if count > 1 else 0.0)
+    axes = dict(zip(labels, panels, strict=True))
+    unit_s, unit = (86400, "days") if scenario.duration_s > 4 * 86400 else (3600, "h")
+    length = scenario.duration_s / unit_s
+    starts = np.arange(count) * length * (1 + _GAP)
+
+    for (name, overview), start in zip(overviews.items(), starts.tolist(), strict=True):
+        thinned = _thinned(overview, _POINTS // count)
+        _draw_run(axes, thinned, start + thinned["time_s"] / unit_s, scenario)
+        _draw_valves(axes["valves"], thinned, start, unit_s)
+        spans = [
+            (start + event["start_s"] / unit_s, (event["end_s"] - event["start_s"]) / unit_s)
+            for event in kpis[name]["events"]
+        ]
+        for panel in panels[:-1] if spans else ():
+            across = panel.get_xaxis_transform()
+            panel.broken_barh(spans, (0, 1), transform=across, color=EVENT, zorder=0.5)
+    for key, panel in axes.items():
+        panel.set_ylabel(labels[key])
+        panel.yaxis.set_major_locator(MaxNLocator(4, integer=key in ("compressors", "valves")))
+        panel.xaxis.set_visible(key == "valves")  # Ticks are most of the cost of drawing.
+    panels[-1].set(xlabel=f"Time, {unit}", xlim=(0, starts[-1] + length))
+    panels[-1].grid(False)
+    if count > 1:
+        ticks = [t for t in MaxNLocator(3).tick_values(0, length) if 0 <= t < 0.9 * length]
+        panels[-1].set_xticks(
+            np.add.outer(starts, ticks).ravel(), [f"{t:g}" for t in ticks] * count
+        )
+        for name, start, colour in zip(overviews, starts, cycle(_RUN_COLOURS)):
+            title, across = _plain(name[: 110 // count]), panels[0].get_xaxis_transform()
+            panels[0].text(start, 1.06, title, transform=across, color=colour, weight="bold")
+        _overlay(figure, overviews, baseline(kpis), currency if priced else None, (unit_s, unit))
+    return figure
+
+
+def _draw_run(
+    axes: Mapping[str, Axes], overview: Overview, time: Floats, scenario: Scenario
+) -> None:
+    limits = scenario.limits
 
     def limit(key: str, schedule: Schedule) -> None:
-        axes[key].step(time, schedule.over(time_s), color=LIMIT, linestyle="--", linewidth=1)
+        if np.isfinite(values := schedule.over(overview["time_s"])).any():
+            axes[key].step(time, values, color=LIMIT, linestyle="--", linewidth=1)
 
+    for key in axes.keys() - {"cost", "valves"}:
+        low, high = (overview[f"{key}_{end}"].reshape(len(time), -1) for end in ("min", "max"))
+        edges = np.vstack([low, high[::-1]]).T
+        outlines = [np.column_stack([np.append(time, time[::-1]), edge]) for edge in edges]
+        colours = [f"C{case}" for case in range(len(edges))] if len(edges) > 1 else [INK]
+        if len(edges) > _CASES_NAMED:
+            colours[-1] = "0.8"
+        traces = PolyCollection(outlines[::-1], color=colours[::-1], linewidth=0.6)
+        axes[key].add_collection(traces)
+        axes[key].autoscale()
     for key in axes.keys() & {"food", "air"}:
         low, high = (getattr(limits, f"{key}_{end}_degC") for end in ("min", "max"))
-        axes[key].axhspan(np.min(low), np.max(high), color=BAND, zorder=0)
+        axes[key].fill_between(time[[0, -1]], np.min(low), np.max(high), color=BAND, zorder=0)
         for each in np.unique(high)[-_CASES_NAMED:].tolist():
             limit(key, Schedule.of(each))
-        trace(key, f"{key.capitalize()}, °C")
-    trace("compressors", "Compressors on")
-    axes["compressors"].yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    trace("suction", "Suction, bar")
     limit("suction", limits.suction_max_bar)
-    trace("power", "Power, kW")
     limit("power", limits.power_cap_kW)
     window = np.ones(max(len(time) // 24, 1))
     mean = [np.convolve(overview[key], window, "same") for key in ("energy", "seconds")]
     axes["power"].plot(time, 3600 * mean[0] / mean[1], color="#e08a00", linewidth=1.5)
-    if priced:
-        currency = str(kpis["currency"]).replace("$", r"\$")
-        trace("price", f"{currency}/kWh")
+    if "cost" in axes:
         limit("price", Schedule.of(scenario.controller.price_threshold_per_kWh))
         axes["cost"].plot(time, overview["cost"].cumsum(), color=INK)
-        axes["cost"].set_ylabel(f"Cost, {currency}")
 
+
+def _draw_valves(panel: Axes, overview: Overview, start: float, unit_s: float) -> None:
     share = (overview["open_s"] / overview["seconds"][:, None]).T
-    extent = (0, (time_s[-1] + time_s[0]) / unit_s, len(share) + 0.5, 0.5)
-    axes["valves"].imshow(share, cmap="Blues", vmin=0, vmax=1.2, aspect="auto", extent=extent,
-                          interpolation="nearest")  # fmt: skip
-    axes["valves"].set(ylabel="Valve open", xlabel=f"Time, {unit}", xlim=extent[:2])
-    axes["valves"].yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes["valves"].grid(False)
-    events = [(e["start_s"] / unit_s, (e["end_s"] - e["start_s"]) / unit_s) for e in kpis["events"]]
-    for panel in panels[:-1]:
-        across = panel.get_xaxis_transform()
-        panel.broken_barh(events, (0, 1), transform=across, color=EVENT, zorder=0.5)
-    return figure
+    extent = (start, start + overview["seconds"].sum() / unit_s, len(share) + 0.5, 0.5)
+    panel.imshow(
+        share, cmap="Blues", vmin=0, vmax=1.2, aspect="auto", extent=extent, interpolation="nearest"
+    )
 
 
-def stacked(count: int) -> tuple[Figure, list[Axes]]:
+def _overlay(
+    figure: Figure,
+    overviews: Mapping[str, Overview],
+    base: str,
+    currency: str | None,
+    unit: tuple[int, str],
+) -> None:
+    """All runs on top of one another: what each has saved so far, and how warm that made it."""
+    height = figure.get_figheight()
+    bottom, tall = 1 - (_OVERLAY_IN - 0.85) / height, (_OVERLAY_IN - 1.2) / height
+    saving, warmest = (_styled(figure.add_axes((x, bottom, 0.41, tall))) for x in (0.085, 0.575))
+    key = "cost" if currency else "energy"
+    signal = "food" if "food_max" in overviews[base] else "air"
+    for overview, colour in zip(overviews.values(), cycle(_RUN_COLOURS)):
+        shared = min(len(overview[key]), len(overviews[base][key]))
+        saved = (overviews[base][key][:shared] - overview[key][:shared]).cumsum()
+        time, style = overview["time_s"] / unit[0], {"color": colour, "linewidth": 1}
+        saving.plot(time[:shared], saved, **style)  # type: ignore[arg-type]
+        warmest.plot(time, overview[f"{signal}_max"].max(axis=1), **style)  # type: ignore[arg-type]
+    titles = f"Saved against {_plain(base[:24])}, {currency or 'kWh'}", f"Warmest {signal}, °C"
+    for panel, title in zip((saving, warmest), titles, strict=True):
+        panel.set_title(title, fontsize=10, y=1)
+        panel.set_xlabel(f"Time, {unit[1]}")
+        panel.locator_params(nbins=4)
+
+
+def _thinned(overview: Overview, most: int) -> Overview:
+    """In at most so many buckets, with the extremes and the sums intact."""
+    count = len(overview["time_s"])
+    firsts = np.arange(0, count, -(-count // max(most, 1)))
+    folds = {"min": np.fmin, "max": np.fmax}
+    thinned = {
+        key: folds.get(key.rpartition("_")[2], np.add).reduceat(values, firsts)
+        for key, values in overview.items()
+    }
+    return thinned | {"time_s": thinned["time_s"] / np.diff(firsts, append=count)}
+
+
+def _plain(text: str) -> str:
+    """So that Matplotlib sees no formula in it."""
+    return text.replace("$", r"\$")
+
+
+def stacked(count: int, room_above_in: float = 0.0) -> tuple[Figure, list[Axes]]:
     """Panels above one another that share their x axis."""
-    height = 1.45 * count + 0.6
+    height = 1.45 * count + 0.6 + room_above_in
     figure = Figure(figsize=(9, height), dpi=120)
-    panels = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
-    figure.subplots_adjust(0.085, 0.5 / height, 0.985, 1 - 0.1 / height, hspace=0.13)
-    for panel in panels:
-        panel.grid(alpha=0.25)
-        panel.spines[["top", "right"]].set_visible(False)
-        panel.yaxis.set_label_coords(-0.06, 0.5)
+    panels = list(map(_styled, figure.subplots(count, sharex=True, squeeze=False)[:, 0]))
+    top = 1 - (0.1 + room_above_in) / height
+    figure.subplots_adjust(0.085, 0.5 / height, 0.985, top, hspace=0.13)
     return figure, panels
+
+
+def _styled(panel: Axes) -> Axes:
+    panel.grid(alpha=0.25)
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.yaxis.set_label_coords(-0.06, 0.5)
+    return panel
 
 
 def png(figure: Figure) -> bytes:
     """In full colour: a palette would be smaller, but can turn the pale bands grey."""
-    figure.savefig(file := BytesIO(), format="png", dpi="figure", metadata={"Software": None})
+    # A name in a script that the font lacks is no cause for alarm.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        figure.savefig(file := BytesIO(), format="png", dpi="figure", metadata={"Software": None})
     return file.getvalue()

@@ -11,6 +11,8 @@ from optimizers.boundary.arrays import NumberOrEach
 
 Kpis = Mapping[str, Any]
 
+BASELINE = "conventional"
+
 # Air and pressure cross their limits briefly under any ON/OFF control. These much count as held.
 AIR_EXCESS_ALLOWED_K = 0.05
 TIME_OVER_ALLOWED = 0.01
@@ -38,9 +40,24 @@ def shared(limit: NumberOrEach) -> float | None:
     return None if np.ptp(limit) else float(np.max(limit))
 
 
+def baseline(runs: Mapping[str, Kpis]) -> str:
+    """The run that savings are against: present-day practice, or else the first."""
+    return BASELINE if BASELINE in runs and runs[BASELINE].get("complete") else next(iter(runs))
+
+
+def saved(kpis: Kpis, base: Kpis, key: str) -> float | None:
+    """As a share of the baseline's. Only complete runs can be compared."""
+    ours, theirs = (run.get(key) if run.get("complete", True) else None for run in (kpis, base))
+    return (theirs - ours) / abs(theirs) if theirs and ours is not None else None
+
+
+def broken_limits(kpis: Kpis, limits: Limits) -> list[Row]:
+    rows = score_table({"": kpis}, limits).rows
+    return [row for row in rows if row.limit and row.cells[0].outside]
+
+
 def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
-    """Savings are against the first run, and are shown for complete runs only."""
-    scores = list(runs.values())
+    scores, base = list(runs.values()), baseline(runs)
     rows: list[Row] = []
 
     def add(
@@ -58,13 +75,11 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
         if any(kpis.get(key) for kpis in scores):
             add(label, key, form)
 
-    def saving(key: str) -> None:
-        values = [kpis.get(key) if kpis.get("complete", True) else None for kpis in scores]
-        if (base := values[0]) and len(values) > 1:
-            texts = ["–" if v is None else f"{(base - v) / abs(base):.1%}" for v in values[1:]]
-            rows.append(
-                Row(f"  saved against {next(iter(runs))}", "", list(map(Cell, ["", *texts])))
-            )
+    def saving(key: str, label: str = f"saved against {base}") -> None:
+        shares = {name: saved(kpis, runs[base], key) for name, kpis in runs.items()}
+        if shares[base] is not None and len(runs) > 1:
+            texts = {name: "–" if v is None else f"{v:z.1%}" for name, v in shares.items()}
+            rows.append(Row(f"  {label}", "", list(map(Cell, (texts | {base: ""}).values()))))
 
     def rarely(share: float) -> bool:
         return share <= TIME_OVER_ALLOWED
@@ -75,19 +90,21 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     add("Mean power, kW", "mean_power_kW", ".2f")
     add("Energy, kWh", "energy_kWh", ".1f")
     saving("energy_kWh")
+    saving("settled_energy_kWh", "with stored cold counted")
     add(f"Cost, {scores[0].get('currency') or ''}".rstrip(", "), "cost", ".2f")
     saving("cost")
+    add("Cold gained by the end, kWh", "cold_gained_kWh", "z.2f")
     if min(limits.power_cap_kW.values) < float("inf"):
         add("Time above the power cap", "power_excess_fraction", ".1%", "≤ 1%", rarely)
     if (warmest := shared(limits.food_max_degC)) is None:
         add("Warmest food, °C", "max_food_degC", ".2f")
-        add("  above its case's limit, K", "max_food_above_K", ".2f", "≤ 0", lambda v: v <= 0)
+        add("Food above its own limit, K", "max_food_above_K", ".2f", "≤ 0", lambda v: v <= 0)
     else:
         add("Warmest food, °C", "max_food_degC", ".2f", f"≤ {warmest:g}", lambda v: v <= warmest)
     add("Mean food, °C", "mean_food_degC", ".2f")
     if (coldest := shared(limits.food_min_degC)) is None:
         add("Coldest food, °C", "min_food_degC", ".2f")
-        add("  below its case's limit, K", "max_food_below_K", ".2f", "≤ 0", lambda v: v <= 0)
+        add("Food below its own limit, K", "max_food_below_K", ".2f", "≤ 0", lambda v: v <= 0)
     else:
         add("Coldest food, °C", "min_food_degC", ".2f", f"≥ {coldest:g}", lambda v: v >= coldest)
     add("Food outside its limits, Kh", "food_excess_Kh", ".3f")
@@ -106,8 +123,11 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     )
     add(f"Time above {ceilings} bar", "suction_excess_fraction", ".1%", "≤ 1%", rarely)
     add("Compressor switches", "compressor_switches", "d")
+    add("  most starts an hour", "max_starts_per_h", ".1f")
+    add("  shortest run, s", "shortest_run_s", ".0f")
     add("Most compressors on", "max_compressors_on", "d")
     add("Valve switches", "valve_switches", "d")
+    add("  most openings an hour", "max_openings_per_h", ".1f")
     add_if_any("Alarms", "alarm_count", "d")
     add_if_any("Infeasible steps", "infeasible_steps", "d")
     add_if_any("Fallback steps", "fallback_steps", "d")

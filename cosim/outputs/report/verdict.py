@@ -1,0 +1,122 @@
+"""The few lines that say what a run or a comparison comes to."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cosim.outputs.report.score_table import Cell, Kpis, baseline, broken_limits, saved
+from optimizers import Limits
+
+Runs = Mapping[str, Kpis]
+
+# Stored cold is named once it is worth this share of the energy, and that share of a saving.
+_COLD_MATTERS, _OF_A_SAVING = 0.005, 0.1
+_ALARMS_QUOTED = 3
+
+
+def verdict(runs: Runs, limits: Limits) -> list[Cell]:
+    """A line that warns is marked as `outside`. Only complete runs are judged."""
+    whole = {name: kpis for name, kpis in runs.items() if kpis["complete"]}
+    lines = [Cell(f"{name} did not run to the end.", True) for name in runs if name not in whole]
+    if whole:
+        broken = {name: broken_limits(kpis, limits) for name, kpis in whole.items()}
+        key = "energy_kWh" if any(k["cost"] is None for k in whole.values()) else "cost"
+        ranked = sorted(whole, key=lambda name: whole[name][key])
+        sound = next((name for name in ranked if not broken[name]), None)
+        named = list(dict.fromkeys(filter(None, [ranked[0], sound, baseline(whole)])))
+        lines.append(Cell(_cheapest(whole, key, ranked, sound)))
+        lines += _stored_cold(whole, named)
+        held = [name for name in whole if not broken[name]]
+        if held:
+            watched = "Air" if whole[held[0]]["max_food_degC"] is None else "Food, air"
+            who = "" if len(whole) == 1 else f" under {_listed(held)}"
+            lines.append(Cell(f"{watched} and pressure stayed within their limits{who}."))
+        for name, rows in broken.items():
+            found = [f"{row.label.strip()}: {row.cells[0].text}, not {row.limit}" for row in rows]
+            lines += [Cell(f"{name} broke a limit. {'. '.join(found)}.", True)] if rows else []
+        lines += [Cell(_wear(name, whole[name])) for name in named if "by_case" in whole[name]]
+    return [*lines, *_alarms(runs)]
+
+
+def alarm_text(alarm: Mapping[str, Any]) -> str:
+    case = f", case {alarm['case']}" if alarm["case"] else ""
+    return f"{alarm['time_s'] / 60:.1f} min{case}, {alarm['kind']}: {alarm['text']}"
+
+
+def _cheapest(runs: Runs, key: str, ranked: list[str], sound: str | None) -> str:
+    base, first = baseline(runs), ranked[0]
+
+    def spent(name: str) -> str:
+        kpis = runs[name]
+        cost = f" for {kpis['cost']:.2f} {kpis['currency']}" if key == "cost" else ""
+        return f"{kpis['energy_kWh']:.1f} kWh{cost}, at a mean of {kpis['mean_power_kW']:.2f} kW"
+
+    def against(name: str) -> str:
+        share = saved(runs[name], runs[base], key)
+        return "" if name == base or share is None else f", {_margin(share)} than {base}"
+
+    if len(runs) == 1:
+        return f"{first} used {spent(first)}."
+    text = f"{first} is cheapest{against(first)}: {spent(first)}."
+    if sound is None:
+        return f"{text} None stayed within the limits."
+    if sound != first:
+        return f"{text} Within the limits, {sound} is cheapest{against(sound)}."
+    return f"{text} Next is {ranked[1]}{against(ranked[1])}." if first == base else text
+
+
+def _stored_cold(runs: Runs, named: list[str]) -> Iterator[Cell]:
+    if any(kpis.get("settled_energy_kWh") is None for kpis in runs.values()):
+        return
+    if len(runs) == 1:
+        (kpis,) = runs.values()
+        used, settled = kpis["energy_kWh"], kpis["settled_energy_kWh"]
+        if abs(settled - used) > _COLD_MATTERS * abs(used):
+            yield Cell(
+                f"The store ended {'warmer' if settled > used else 'colder'} than it began. "
+                f"Ending as it began would have taken about {settled:.1f} kWh.",
+                settled > used,
+            )
+        return
+    base = baseline(runs)
+    by_energy = min(runs, key=lambda name: runs[name]["settled_energy_kWh"])
+    for name in dict.fromkeys([*named, by_energy]):
+        shown, settled = (
+            saved(runs[name], runs[base], key) for key in ("energy_kWh", "settled_energy_kWh")
+        )
+        if shown is None or settled is None:
+            continue
+        if abs(settled - shown) > max(_COLD_MATTERS, _OF_A_SAVING * abs(shown)):
+            yield Cell(
+                f"{name} ended {'warmer' if settled < shown else 'colder'} than {base}. With the "
+                f"stored cold counted, it uses {_margin(settled)} energy, not {_margin(shown)}.",
+                settled < shown,
+            )
+
+
+def _wear(name: str, kpis: Kpis) -> str:
+    shortest_s = kpis["shortest_run_s"]
+    runs = "" if shortest_s is None else f"; shortest run {shortest_s:.0f} s"
+    return (
+        f"Wear under {name}: at most {kpis['max_starts_per_h']:.1f} starts and "
+        f"{kpis['max_openings_per_h']:.1f} valve openings an hour{runs}."
+    )
+
+
+def _alarms(runs: Runs) -> Iterator[Cell]:
+    counts = {name: kpis["alarm_count"] for name, kpis in runs.items() if "alarm_count" in kpis}
+    if counts and not any(counts.values()):
+        yield Cell("No alarm was raised.")
+    for name, count in counts.items():
+        if count:
+            quoted = [alarm_text(a).rstrip(".") for a in runs[name]["alarms"][:_ALARMS_QUOTED]]
+            more = " kpis.json has more." if count > len(quoted) else ""
+            heading = f"{name} raised {count} alarm{'s' * (count > 1)}"
+            yield Cell(f"{heading}. At {'. At '.join(quoted)}.{more}", True)
+
+
+def _margin(share: float) -> str:
+    return f"{abs(share):.1%} {'less' if share >= 0 else 'more'}"
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -2,6 +2,7 @@
 
 import math
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -62,15 +63,17 @@ def test_the_time_limit_returns_the_best_found_and_says_so(random_problem):
     assert late.plan.sum() == greedy(problem, 4.0).plan.sum()
 
 
-def tangle(seed, valves, unit):
+def tangle(seed, valves, unit, size_K=1.0, step_s=0.5):
     """Valves that each cool several cases of their unit, which often misleads greedy."""
     rng = np.random.default_rng(seed)
     units = rng.permutation(valves) // unit
     b = -rng.uniform(0.3, 1, (valves, valves)) * (rng.random((valves, valves)) < 0.5)
     b *= units[:, None] == units
     a, c = np.zeros((valves, valves)), rng.uniform(0, 0.2, valves)
-    predictor = Predictor(a, b, c, range(valves), 1.5, points=3)
-    return predictor.problem(rng.uniform(-0.2, 1, valves), 0, gains=rng.uniform(0.5, 1.5, valves))
+    rate = size_K * 0.5 / step_s
+    predictor = Predictor(a, rate * b, rate * c, range(valves), 3 * step_s, points=3)
+    state = size_K * rng.uniform(-0.2, 1, valves)
+    return predictor.problem(state, 0, gains=rng.uniform(0.5, 1.5, valves))
 
 
 MISLEADING = [
@@ -95,3 +98,50 @@ def test_the_optimum_is_found_where_greedy_misses_it(
     assert_optimal(chosen, *enumerate_plans(problem), limit, cap)
     assert (chosen.plan != greedy(problem, limit, cap).plan).any()
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("size_K", "step_s"), [(1e-4, 0.5), (1, 0.02), (1, 50), (30, 0.5)])
+@pytest.mark.parametrize(("seed", "limit", "cap"), [(2, 0.6, None), (21, None, 2)])
+def test_the_optimum_is_the_same_at_any_scale(enumerate_plans, size_K, step_s, seed, limit, cap):
+    plans, violations = enumerate_plans(tangle(seed, 7, 7, step_s=1))
+    allowed = violations <= limit if limit else plans.sum(axis=1) <= cap
+    ranks = np.lexsort((violations, plans.sum(axis=1) if limit else violations, ~allowed))
+    scaled = limit and limit * size_K**2 * step_s
+    chosen = exact(tangle(seed, 7, 7, size_K, step_s), scaled, cap)
+    assert chosen.plan.ravel().tolist() == plans[ranks[0]].tolist()
+
+
+@pytest.mark.parametrize("seed", [2, 7, 17])
+def test_a_plan_that_misses_the_threshold_by_less_than_the_solver_sees_is_refused(
+    enumerate_plans, seed
+):
+    problem = tangle(seed, 7, 7, size_K=30)
+    plans, violations = enumerate_plans(problem)
+    limit = violations[plans.sum(axis=1) == 2].min() * (1 - 2e-9)
+    chosen = exact(problem, limit)
+    assert (chosen.feasible, chosen.timed_out, chosen.plan.sum()) == (True, False, 3)
+    assert chosen.violation == pytest.approx(violations[plans.sum(axis=1) == 3].min())
+
+
+def test_the_solver_is_given_only_the_time_that_remains(monkeypatch):
+    problem = tangle(2, 7, 7)
+    monkeypatch.setattr("time.monotonic", lambda: 0.0)
+    late = exact(problem, 0.05, time_limit_s=1e-12)
+    assert late.timed_out
+    assert (late.plan == greedy(problem, 0.05).plan).all()
+    assert not exact(problem, 0.05, time_limit_s=0.9).timed_out
+
+
+@pytest.mark.parametrize(("seed", "valves", "unit", "limit", "cap"), MISLEADING[:6])
+def test_an_unproven_answer_is_taken_only_if_it_beats_greedy(
+    monkeypatch, seed, valves, unit, limit, cap
+):
+    class Interrupted(highspy.Highs):
+        def getModelStatus(self):
+            return highspy.HighsModelStatus.kTimeLimit
+
+    monkeypatch.setattr(highspy, "Highs", Interrupted)
+    problem = tangle(seed, valves, unit)
+    late, first = exact(problem, limit, cap), greedy(problem, limit, cap)
+    assert late.timed_out
+    assert late.violation <= max(limit, first.violation + 1e-9)

@@ -69,6 +69,24 @@ def test_a_lone_case_approaches_its_balance_at_six_points_of_one_period():
     assert predictor.error_K < 1e-12
 
 
+def test_a_very_stiff_case_is_at_its_balance_at_once():
+    problem = Predictor([[-1e9]], [[-2e9]], [3e9], [0], 60, points=1).problem([9], 0)
+    assert [problem.excess([u]).item() for u in (0, 1)] == pytest.approx([3, 1])
+
+
+def test_a_model_in_single_precision_is_solved_in_double():
+    a, b = np.float32([[-0.3]]), np.float32([[-0.7, -0.1, -1e-9]])
+    single = Predictor(a, b, [0], np.float32([0]), 7)
+    double = Predictor(a.tolist(), b.tolist(), [0], [0], 7)
+    assert single.error_K == double.error_K
+    assert (single.problem([9], 0).excess([1] * 3) == double.problem([9], 0).excess([1] * 3)).all()
+
+
+def test_a_stored_zero_is_neither_a_warm_valve_nor_a_wrong_flow():
+    zero = sparse.csr_array(([0.0], ([0], [1])), shape=(2, 2))
+    assert Predictor(zero, zero, [0, 0], [0], 1).problem([2, 2], 0).value([1, 1]) == 0
+
+
 @pytest.mark.parametrize("periods", [1, 3])
 def test_the_error_bound_is_the_sum_of_the_responses_that_were_dropped(periods):
     b = [[-1, -0.003, -0.004], [0, -0.005, 0]]

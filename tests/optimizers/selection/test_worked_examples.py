@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from optimizers import Predictor, exact, greedy, linear
-from optimizers.selection.exact_selection import audit
+from optimizers.selection.exact_selection import audit, exact_in_loop
 from optimizers.selection.linear_selection import marginal_benefit
+from optimizers.selection.separable import solve_by_units
 
 each_algorithm = pytest.mark.parametrize("select", [linear, greedy, exact])
 
@@ -24,6 +25,7 @@ def problem(excess_K, drops_K, periods=1, gains=1.0):
 
 
 def opened(selection):
+    assert selection.plan.dtype == bool
     return np.flatnonzero(selection.plan).tolist()
 
 
@@ -129,10 +131,9 @@ def test_greedy_takes_the_largest_fall_of_j_not_the_steepest():
 
 @each_algorithm
 def test_the_cap_holds_in_each_period(select):
-    chosen = select(problem([9, 5, 1], np.eye(3), periods=2), max_open=2)
-    assert chosen.plan.tolist() == [[True, True, False]] * 2
-    assert chosen.valves.tolist() == [True, True, False]
-    assert chosen.violation == pytest.approx(2 * (64 + 16 + 1 + 49 + 9 + 1))
+    chosen = select(problem([9, 8, 7, 0, 0, 0, 0], np.eye(7), periods=2), max_open=2)
+    assert opened(chosen) == [0, 1, 7 + 0, 7 + 1]
+    assert chosen.violation == pytest.approx(2 * (64 + 49 + 49 + 49 + 36 + 49))
 
 
 @each_algorithm
@@ -166,9 +167,19 @@ def test_the_audit_of_greedy_in_its_trap(periods):
     assert audit(trap(periods), chosen, 1.0, None, 60) == pytest.approx((3.75 / 4, 0))
 
 
+def test_a_period_under_a_cap_may_stay_closed():
+    assert opened(exact(trap(2), 0.0, 3)) == [1, 2]
+
+
+def test_exact_keeps_greedys_plan_where_no_other_is_better():
+    for cap in (1, 2, 3):
+        assert opened(exact(problem([1] * 5, np.eye(5)), max_open=cap)) == [*range(cap)]
+
+
 def test_the_audit_keeps_the_cap_of_each_period():
     two = problem([1, 1], np.eye(2), periods=2)
     assert audit(two, greedy(two, 0.0, 1), 0.0, 1, 60) == pytest.approx((1, 0))
+    assert audit(two, greedy(two, 0.0), 0.0, 1, 60)[0] == 1
     assert audit(trap(), greedy(trap(), 0.0, 1), 0.0, 1, 60) == pytest.approx((1, 0))
 
 
@@ -214,3 +225,19 @@ def test_separate_units_share_the_threshold_and_the_cap(threshold, max_open, val
     """The last case has no valve, and adds 2 to J."""
     store = problem([0.5, *[-1] * 10, 2, 3, 1], np.eye(13, 14), gains=[1] * 11 + [2, 3])
     assert opened(exact(store, threshold, max_open)) == valves
+
+
+def test_equal_valves_of_interleaved_units_open_in_order():
+    """Valves 0, 20 and 40 cool case 0, and so on. The last case has no valve."""
+    store = problem([1] * 21, np.tile(np.eye(20, 21), (3, 1)))
+    assert opened(exact(store, 2.0)) == [*range(20)]
+
+
+def test_a_small_store_is_tabulated_in_closed_loop_only():
+    store = problem([3, 2, 1], np.tile(3 * np.eye(3), (4, 1)))
+    assert solve_by_units(store, 2.0, None) is None
+    assert exact(store, 2.0, time_limit_s=0).timed_out
+    for cap, valves in ((None, [0, 1]), (1, [0])):
+        chosen = exact_in_loop(store, 2.0, cap, 0)
+        assert (opened(chosen), chosen.timed_out) == (valves, False)
+    assert exact_in_loop(trap(2), 0.0, None, 0).timed_out

@@ -2,12 +2,14 @@
 
 from fmu.export.errors import ExportError
 from fmu.export.library import library_hash, library_path
+from fmu.export.own_model import Model
 from fmu.export.routes import Built, build
 from fmu.export.store import Store, store_source
 
 __all__ = [
     "Built",
     "ExportError",
+    "Model",
     "Store",
     "build",
     "library_hash",

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from fmu.export.errors import ExportError
 
+# External functions and tables, which a package keeps in its folder Resources.
+_RESOURCES = (".c", ".h", ".txt", ".csv", ".mat")
+
 
 def library_path() -> Path:
     """The folder of the Modelica package Coldloop."""
@@ -29,6 +32,14 @@ def library_hash() -> str:
     return content_hash(folder, files_below(folder, (".mo",)))
 
 
+def sources_hash(library: Path) -> str:
+    """A hash of all that a compiler may read in a package's folder, or of a lone file's content."""
+    if library.is_dir():
+        names = files_below(library, (".mo", *_RESOURCES))
+        return content_hash(library, (n for n in names if n[-3:] == ".mo" or "Resources/" in n))
+    return hashlib.sha256(_content(library)).hexdigest()
+
+
 def files_below(folder: Path, suffixes: tuple[str, ...]) -> list[str]:
     """Names relative to `folder`, in order, without the hidden files that editors leave."""
     found, skip = [], len(str(folder)) + 1
@@ -42,9 +53,13 @@ def content_hash(folder: Path, names: Iterable[str]) -> str:
     """A hash of the names and contents of text files in `folder`."""
     digest = hashlib.sha256()
     for name in names:
-        try:
-            content = (folder / name).read_bytes().replace(b"\r\n", b"\n")
-        except OSError as error:
-            raise ExportError(f"Cannot read {folder / name}: {error.strerror}.") from error
+        content = _content(folder / name)
         digest.update(f"{name}\0{len(content)}\0".encode() + content)
     return digest.hexdigest()
+
+
+def _content(file: Path) -> bytes:
+    try:
+        return file.read_bytes().replace(b"\r\n", b"\n")
+    except OSError as error:
+        raise ExportError(f"Cannot read {file}: {error.strerror}.") from error

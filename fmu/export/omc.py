@@ -1,10 +1,12 @@
 """The OpenModelica route: run omc scripts with the library loaded."""
 
+import os
 import shutil
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
+from fmu.export.classes import files_in_use, missing_libraries, top_file
 from fmu.export.errors import ExportError
 from fmu.export.library import library_path
 
@@ -20,13 +22,16 @@ def quote(text: str | Path) -> str:
     return f'"{plain.translate(_ESCAPES)}"'
 
 
-def run_script(script: str, folder: Path, sources: Sequence[str] = ()) -> str:
+def run_script(
+    script: str, folder: Path, sources: Sequence[str] = (), libraries: Sequence[Path] = ()
+) -> str:
     """Run `script` in the scratch `folder` and return what omc printed for it.
 
-    The library and the Modelica texts in `sources` are loaded first. omc reports a failed
-    command only through `getErrorString()`, so print that and check for the files you expect.
+    The `libraries`, by default Coldloop alone, and the Modelica texts in `sources` are loaded
+    first. omc reports a failed command only through `getErrorString()`, so print that and check
+    for the files you expect.
     """
-    files = [library_path() / "package.mo"]
+    files = [top_file(library) for library in libraries or [library_path()]]
     for number, source in enumerate(sources, 1):
         files.append(folder.resolve() / f"source{number}.mo")
         files[-1].write_text(source, encoding="utf-8")
@@ -46,18 +51,25 @@ def version() -> str:
 def fingerprint() -> str:
     """Text that changes when another omc is installed, found without starting it."""
     program = Path(_program()).resolve()
-    return f"{program} {program.stat().st_mtime_ns}"
+    return f"{program} {program.stat().st_mtime_ns} {os.environ.get('OPENMODELICALIBRARY', '')}"
 
 
-def export(source: str, model: str, scratch: Path) -> Path:
+def export(source: str, model: str, libraries: Sequence[Path], scratch: Path) -> Path:
     """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
     printed = run_script(
         f'buildModelFMU({model}, version="2.0", fmuType="me_cs");\nprint(getErrorString());',
         scratch,
         [source],
+        libraries,
     )
     made = scratch / f"{model}.fmu"
     if not made.is_file():
+        for name in missing_libraries([*files_in_use(source, libraries).values()]):
+            if f"{name}." in printed:
+                raise ExportError(
+                    f"OpenModelica could not export the store:\n{printed[-3000:]}\nIf it lacks the "
+                    f"library {name}, install that, or give its folder as --library."
+                )
         raise ExportError(
             f"OpenModelica could not export the store:\n{printed[-3000:]}\n"
             "Mend what it names (it needs a C compiler, make and cmake), or use --compiler builtin."

@@ -9,9 +9,10 @@ import re
 from collections.abc import Sized
 from pathlib import Path
 
+from fmu.export.classes import files_in_use
 from fmu.export.errors import ExportError
 from fmu.export.store import Store, store_source
-from fmu.export.tokens import Code, files_in_use
+from fmu.export.tokens import Code
 
 _BASE = re.compile(r"\bextends (?:\w+ \. )*(\w+)")
 _PARAMETER = re.compile(r"(?<!final )\bparameter (?:\w+ \. )*(\w+) (\w+) (?:\[ (.*?) \])?")
@@ -37,7 +38,7 @@ def check_parameters(store: Store, library: Path) -> None:
 
 def _declared(source: str, library: Path) -> dict[str, str]:
     """The Real parameters that `source` inherits, each with its dimension as written."""
-    classes = {path.stem: text for path, text in files_in_use(source, library).items()}
+    classes = {path.stem: text for path, text in files_in_use(source, [library]).items()}
     declared = {}
     texts = [Code(source)]
     for text in texts:

@@ -10,7 +10,8 @@ from typing import Literal
 
 from fmu.export import cache, omc
 from fmu.export.errors import ExportError
-from fmu.export.library import content_hash, files_below, library_hash, library_path
+from fmu.export.library import content_hash, files_below, library_path, sources_hash
+from fmu.export.own_model import Model, locate, model_source
 from fmu.export.store import MODEL_NAME, Store, store_source
 
 
@@ -23,37 +24,53 @@ class Built:
     cached: bool
 
 
-def build(store: Store, compiler: Literal["auto", "omc", "builtin"] = "auto") -> Built:
-    """Export the store as an FMI 2.0 FMU. `auto` takes OpenModelica where omc is on PATH."""
+def build(store: Store | Model, compiler: Literal["auto", "omc", "builtin"] = "auto") -> Built:
+    """Export a store as an FMI 2.0 FMU. `auto` takes OpenModelica where omc is on PATH."""
     if compiler == "auto":
         compiler = "omc" if shutil.which("omc") else "builtin"
     if compiler not in ("omc", "builtin"):
         raise ExportError(f"There is no compiler {compiler!r}. Choose auto, omc or builtin.")
-    source = store_source(store)
-    library = library_hash()
+    source, libraries = sources(store)
+    hashes = [sources_hash(library) for library in libraries]
 
     def make(scratch: Path) -> Path:
         # The imports here are kept off the way to a cached FMU, which every command takes.
         from fmu.export.licence import add_licence
         from fmu.export.parameters import check_parameters
 
-        check_parameters(store, library_path())
+        if isinstance(store, Store):
+            check_parameters(store, library_path())
         if compiler == "omc":
-            made = omc.export(source, MODEL_NAME, scratch)
+            made = omc.export(source, MODEL_NAME, libraries, scratch)
         else:
             from fmu.export import builtin
 
-            made = builtin.export(source, MODEL_NAME, library_path(), scratch)
+            made = builtin.export(source, MODEL_NAME, libraries, scratch)
         add_licence(made)
-        if library_hash() != library:
-            raise ExportError(f"{library_path()} changed during the build. Build again.")
+        for library, before in zip(libraries, hashes, strict=True):
+            if sources_hash(library) != before:
+                raise ExportError(f"{library} changed during the build. Build again.")
         return made
 
     tool = omc.fingerprint() if compiler == "omc" else ""
-    parts = (library, source, _exporter_hash(), tool, sysconfig.get_platform())
+    parts = (*hashes, source, _exporter_hash(), tool, sysconfig.get_platform())
     digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]
-    path, cached = cache.fetch(f"{store.plant}-{store.cases}-{compiler}-{digest}", make)
+    label = f"{store.plant}-{store.cases}" if isinstance(store, Store) else _label(source)
+    path, cached = cache.fetch(f"{label}-{compiler}-{digest}", make)
     return Built(path, compiler, cached)
+
+
+def sources(store: Store | Model, name: str = MODEL_NAME) -> tuple[str, tuple[Path, ...]]:
+    """The text of the top model `name`, and the libraries that it needs."""
+    if isinstance(store, Store):
+        return store_source(store, name), (library_path(),)
+    found = locate(store)
+    return model_source(store, found.name, name), found.libraries
+
+
+def _label(source: str) -> str:
+    """The last name of the class that a top model extends."""
+    return source.split('"')[1].split()[-1].rpartition(".")[2][:60]
 
 
 @functools.cache

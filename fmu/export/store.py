@@ -32,11 +32,11 @@ class Store:
 def store_source(store: Store, name: str = MODEL_NAME) -> str:
     """The Modelica model `name`, which sizes one of the library's stores and lays out its cases."""
     _check(store)
-    modifiers = [
+    changes = [
         f"nCases={store.cases:d}",
         f"nCompressors={store.compressors:d}",
         f"nPairs={len(store.neighbours)}",
-        *(f"{_identifier(k)}={_literal(k, v)}" for k, v in sorted(store.parameters.items())),
+        *modifiers(store.parameters),
     ]
     # Literal subscripts, because rumoca joins the wrong ports if they come from a table.
     connections = [
@@ -47,11 +47,16 @@ def store_source(store: Store, name: str = MODEL_NAME) -> str:
     return (
         f'model {_identifier(name)} "A supermarket refrigeration plant ({store.plant})"\n'
         f"  extends {_PLANTS[store.plant]}(\n    "
-        + ",\n    ".join(modifiers)
+        + ",\n    ".join(changes)
         + ");\nequation\n"
         + "".join(connections)
         + f"end {name};\n"
     )
+
+
+def modifiers(parameters: Mapping[str, float | Sequence[float]]) -> list[str]:
+    """`name=value` for each parameter. Nothing but names and numbers can pass."""
+    return [f"{_identifier(k)}={_literal(k, v)}" for k, v in sorted(parameters.items())]
 
 
 def _check(store: Store) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fmu.export.errors import ExportError
-from fmu.export.library import files_below
 
 _TOKEN = re.compile(r"""//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\w+|\S""", re.S)
 _RESERVED = """algorithm and annotation block break class connect connector constant constrainedby
@@ -95,25 +94,10 @@ def read_source(path: Path) -> str:
     """A .mo file's UTF-8 text, without the byte-order mark that some editors add."""
     try:
         text = path.read_bytes().removeprefix(codecs.BOM_UTF8).decode()
+    except OSError as error:
+        raise ExportError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
         raise ExportError(f"{path} is not UTF-8 text. Save it as UTF-8.")
     return text
-
-
-def files_in_use(source: str, library: Path) -> dict[Path, Code]:
-    """The library's files for the classes that `source` names, those that they name, and so on."""
-    files_of: dict[str, list[Path]] = {}
-    for path in (library / name for name in files_below(library, (".mo",))):
-        defines = path.parent.name if path.name == "package.mo" else path.stem
-        is_root = path == library / "package.mo"
-        files_of.setdefault("Coldloop" if is_root else defines, []).append(path)
-    used = {}
-    codes = [Code(source)]
-    for code in codes:
-        for word in code:
-            for path in files_of.pop(word, []):
-                used[path] = Code(read_source(path))
-                codes.append(used[path])
-    return used

@@ -34,7 +34,7 @@ def export(tmp_path_factory):
 
     def make(body):
         source = f"model Trial\n{body}\nend Trial;\n"
-        return builtin.export(source, "Trial", library_path(), tmp_path_factory.mktemp("export"))
+        return builtin.export(source, "Trial", [library_path()], tmp_path_factory.mktemp("export"))
 
     return make
 

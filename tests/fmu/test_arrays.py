@@ -54,7 +54,7 @@ def solve(tmp_path, monkeypatch):
 
     def run(body, source=None):
         source = source or f"model Trial {' '.join(CLASSES.split())}\n{body}\nend Trial;"
-        system = lower(flattening.flatten(source, "Trial", library_path(), tmp_path))
+        system = lower(flattening.flatten(source, "Trial", [library_path()], tmp_path))
         given = [x for x in system.variables if x.role in ("parameter", "input")]
         symbols = ca.vcat([x.value for x in given])
         values = ca.substitute(

@@ -22,7 +22,7 @@ PAIRS = st.tuples(st.integers(1, 5), st.integers(1, 5)).filter(lambda pair: pair
 def test_heat_passes_between_the_listed_neighbours_only(pairs):
     source = store_source(Store("paper", 5, 1, tuple(pairs)), "Trial")
     with tempfile.TemporaryDirectory() as scratch:
-        system = lower(flatten(source, "Trial", library_path(), Path(scratch)))
+        system = lower(flatten(source, "Trial", [library_path()], Path(scratch)))
     value = {variable.name: variable.value for variable in system.variables}
     air, slope = (
         ca.vcat([value[form.format(f"cases[{i}].TAir")] for i in range(1, 6)])

@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import fmpy
@@ -12,25 +13,36 @@ from fmu.export.builtin.reading.flattening import flatten
 from fmu.export.builtin.solving.lowering import lower
 from fmu.export.builtin.writing.c_sources import c_sources
 from fmu.export.builtin.writing.model_description import model_description
+from fmu.export.classes import top_names
+from fmu.export.errors import ExportError
 
 __all__ = ["export"]
 
 
-def export(source: str, model: str, library: Path, scratch: Path) -> Path:
+def export(source: str, model: str, libraries: Sequence[Path], scratch: Path) -> Path:
     """Export the model named `model` in `source`, and return the FMU's path in `scratch`."""
     collects = gc.isenabled()
     # The collector would walk millions of nodes again and again, and find no cycle.
     gc.disable()
     try:
-        return _export(source, model, library, scratch)
+        return _export(source, model, libraries, scratch)
+    except ExportError as error:
+        # Coldloop is the first, and the model's own package the last.
+        for library in libraries[1:-1]:
+            if str(library) in str(error):
+                raise ExportError(
+                    f"{error}\nThe cause lies in the library {top_names(library)[0]}, of which the "
+                    "built-in compiler takes only a part. Use --compiler omc."
+                ) from error
+        raise
     finally:
         if collects:
             gc.enable()
 
 
-def _export(source: str, model: str, library: Path, scratch: Path) -> Path:
+def _export(source: str, model: str, libraries: Sequence[Path], scratch: Path) -> Path:
     compiler = toolchain.find()
-    system = lower(flatten(source, model, library, scratch))
+    system = lower(flatten(source, model, libraries, scratch))
 
     sources = c_sources(system, model)
     for path in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):

@@ -1,6 +1,7 @@
 """Have rumoca flatten a model, with its connections lifted out and its arrays folded."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,19 +14,26 @@ from fmu.export.builtin.reading.folding import Folds, fold
 from fmu.export.builtin.reading.hazards import hazards, stray_modifiers
 from fmu.export.builtin.reading.links import lift
 from fmu.export.builtin.reading.unfolding import UnlikeError, unfold
+from fmu.export.classes import files_in_use, missing_libraries, top_names
 from fmu.export.errors import ExportError
-from fmu.export.tokens import Code, files_in_use
+from fmu.export.tokens import Code
 
 _FAILURES = (rumoca.RumocaError, RuntimeError, OSError)
 
 
-def flatten(source: str, model: str, library: Path, scratch: Path) -> Flat:
+def flatten(source: str, model: str, libraries: Sequence[Path], scratch: Path) -> Flat:
     """Flatten `model`, refusing what rumoca would get wrong without a word."""
-    # rumoca gets a copy of the files in use: it stops at any flaw in any file of a library.
-    root, top = scratch / "Coldloop", Path(f"{model}.mo")
+    # rumoca gets a copy of the classes in use: it stops at any flaw in any file of a library.
+    roots = {
+        library: scratch / str(at) / (top_names(library)[0] if library.is_dir() else "file.mo")
+        for at, library in enumerate(libraries)
+        if top_names(library)
+    }
+    top = Path(f"{model}.mo")
     files = {top: (top, Code(source))}
-    for path, code in files_in_use(source, library).items():
-        files[root / path.relative_to(library)] = (path, code)
+    for path, code in files_in_use(source, [*roots]).items():
+        library = max((root for root in roots if path.is_relative_to(root)), key=str)
+        files[roots[library] / path.relative_to(library)] = (path, code)
     copies = {_source_number(str(copy)): copy for copy in files}
     codes = {number: files[copy][1] for number, copy in copies.items()}
     sources = {n: Source(str(files[copy][0]), codes[n].text) for n, copy in copies.items()}
@@ -43,7 +51,7 @@ def flatten(source: str, model: str, library: Path, scratch: Path) -> Flat:
             if number != main:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_bytes(texts[number].encode())
-        session = rumoca.Session(roots=[str(root)] if root.exists() else [])
+        session = rumoca.Session(roots=[str(root) for root in roots.values() if root.exists()])
         loaded = session.loads(texts[main], model=model, filename=str(top))
         flat = decode(loaded.to_json("flat", pretty=False), texts, folds)
         unfold(flat, folds, model)
@@ -54,7 +62,9 @@ def flatten(source: str, model: str, library: Path, scratch: Path) -> Flat:
     try:
         return attempt(folded=False)
     except _FAILURES as error:
-        message = str(error).replace(str(root), str(library))
+        message = str(error)
+        for library, root in roots.items():
+            message = message.replace(str(root), str(library))
         raise _explain(message, codes, Flat(sources)) from error
 
 
@@ -90,6 +100,13 @@ def _explain(message: str, codes: dict[int, Code], flat: Flat) -> ExportError:
                 first = finding.message[max(finding.message.find("×"), 0) :].split("╰────\n")[0]
                 return ExportError(f"{name} has a syntax error:\n  {first.rstrip()}")
     message = message.partition("\nRelated failures")[0].strip()
+    for name in missing_libraries([*codes.values()]):
+        if name in message:
+            return ExportError(
+                f"{_occurrences(name, codes, flat)[0].removeprefix('see ')}: this uses the library "
+                f"{name}, which the built-in compiler does not have. Give its folder as --library, "
+                "or use --compiler omc with that library installed."
+            )
     quoted = [] if ".mo:" in message else re.findall(r"['`]([\w.\[\]]+)['`]", message)
     # A name as written, or else the last part of a name that flattening has made longer.
     names = [*quoted, *(name.rpartition(".")[2] for name in quoted)]

@@ -10,7 +10,7 @@ from fmu.export.builtin.solving import values as v
 from fmu.export.builtin.solving.connections import Connections
 from fmu.export.builtin.solving.declarations import Declarations, Scalar, is_fixed
 from fmu.export.builtin.solving.expressions import Component, Scope
-from fmu.export.builtin.solving.publishing import publish, require_bounds
+from fmu.export.builtin.solving.publishing import port_aliases, publish, require_bounds
 from fmu.export.builtin.solving.sorting import Equation, solve
 from fmu.export.builtin.solving.system import Mode, System
 from fmu.export.builtin.solving.values import Text, Value
@@ -56,9 +56,9 @@ def lower(flat: Flat) -> System:
     variables, published = publish(
         flat, scalars, connections.connected, names.derivatives, value_of, starts
     )
-    return System(
-        flat.model["model_description"], names.time, variables, published, modes, names.assertions
-    )
+    aliases = port_aliases(scalars, connections.connected, value_of, variables, published)
+    description = flat.model["model_description"]
+    return System(description, names.time, variables, published, modes, names.assertions, aliases)
 
 
 def _bindings(flat: Flat, names: Declarations) -> Iterator[Equation]:

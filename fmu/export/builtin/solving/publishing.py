@@ -79,6 +79,25 @@ def publish(
     return variables, states
 
 
+def port_aliases(
+    scalars: list[Scalar],
+    connected: set[str],
+    value_of: dict[str, Value],
+    variables: list[Variable],
+    states: list[State],
+) -> dict[str, int]:
+    """The connected potentials that `publish` has left out and that are nothing but a state."""
+    shown = {variable.name for variable in variables}
+    references = {variables[x.reference].value.element_hash(): x.reference for x in states}
+    return {
+        scalar.name: references[key]
+        for scalar in scalars
+        if scalar.variable in connected and scalar.name not in shown and scalar.name in value_of
+        if "Empty" in scalar.declaration["causality"] and not scalar.declaration["is_protected"]
+        if (key := value_of[scalar.name].element_hash()) in references
+    }
+
+
 def _role(scalar: Scalar, flat: Flat) -> Role | None:
     if scalar.kind == "constant":
         return None

@@ -60,3 +60,5 @@ class System:
     states: list[State]
     modes: list[Mode]
     assertions: list[Assertion]
+    aliases: dict[str, int]
+    """Ports that carry a state, with its value reference. They show how the parts are joined."""

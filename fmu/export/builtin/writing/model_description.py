@@ -58,6 +58,10 @@ def model_description(system: System, model: str, guid: str, sources: list[str])
     variables = [_variable(variable, at) for at, variable in enumerate(system.variables)]
     for state in system.states:
         variables[state.derivative][0].set("derivative", str(state.reference + 1))
+    for name, reference in system.aliases.items():
+        attributes = system.variables[reference].attributes
+        unit = {key: value for key, value in attributes.items() if key == "unit"}
+        variables.append(_variable(Variable(name, "local", None, unit), reference))
     SubElement(root, "ModelVariables").extend(variables)
     root.append(_structure(system))
     ElementTree.indent(root)

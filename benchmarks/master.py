@@ -14,7 +14,7 @@ from benchmarks.measuring import COLDLOOP, command_cost, fastest
 from benchmarks.scoring import on_builtin
 from benchmarks.table import Row, show
 from cosim.loop.playback import Recording, read_actions
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from cosim.running.launch import Launcher
 from cosim.running.session import Session
 

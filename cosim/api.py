@@ -41,13 +41,14 @@ def run(
     its own, so an instance is copied there and yours does not change. `overrides` maps dotted
     scenario keys to values. `force` replaces an earlier run in `out`.
     """
-    loaded, shown = load_scenario(scenario, overrides), Progress(progress)
+    launcher = Launcher(shown := Progress(progress))
+    loaded = launcher.load(scenario, overrides)
     chosen = loaded.controller.name if controller is None else controller
     name = label(locate(chosen))
     folder = files.choose(out, f"{loaded.name}-{name}")
     files.check(folder, files.RUN_FILES, force)
     process.warm_up()
-    return _run(Launcher(shown).launch(loaded, chosen), folder, force, shown)
+    return _run(launcher.launch(loaded, chosen), folder, force, shown)
 
 
 def compare(
@@ -65,7 +66,8 @@ def compare(
     Up to `workers` run side by side: by default, one for each core. A run that fails does not stop
     the others; RunError is raised once the report is written.
     """
-    loaded, shown = load_scenario(scenario, overrides), Progress(progress)
+    launcher = Launcher(shown := Progress(progress))
+    loaded = launcher.load(scenario, overrides)
     listed = [controllers] if isinstance(controllers, str) else list(controllers or ())
     named = _named(listed or loaded.controller.compare)
     folder = files.choose(out, loaded.name)
@@ -73,7 +75,6 @@ def compare(
     for name in named:
         files.check(folder / name, files.RUN_FILES, force)
     process.warm_up()
-    launcher = Launcher(shown)
     runs = {
         name: partial(
             _run, launcher.launch(loaded, controller), folder / name, force, shown, is_alone=False
@@ -113,7 +114,7 @@ def replay(
 
     It lasts until the file's last row, unless `overrides` gives a shorter `duration_s`.
     """
-    loaded = load_scenario(scenario, overrides)
+    loaded = Launcher().load(scenario, overrides)
     recording = read_actions(Path(actions), loaded.store.cases, loaded.store.rack_size)
     end_s = float(recording.times_s[-1])
     if "duration_s" not in (overrides or {}):

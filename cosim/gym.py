@@ -11,7 +11,7 @@ from cosim.loop.actions import ControllerError, check
 from cosim.running.launch import Launcher
 from cosim.running.session import Session
 from cosim.running.single import Outside
-from cosim.scenario.load import ScenarioLike, load_scenario
+from cosim.scenario.load import ScenarioLike
 from optimizers import Action, Measurement
 from optimizers.boundary.arrays import Floats
 
@@ -47,8 +47,8 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         overrides: Mapping[str, object] | None = None,
         penalty: float = 0.01,
     ) -> None:
-        self._scenario = loaded = load_scenario(scenario, overrides)
         self._launcher, self._penalty = Launcher(), penalty
+        self._scenario = loaded = self._launcher.load(scenario, overrides)
         self._session: Session | None = None
         self._lost = 0.0
         cases = loaded.store.cases

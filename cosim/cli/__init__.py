@@ -9,7 +9,14 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli import batch_commands, file_commands, ports_command, run_commands, verify_command
+from cosim.cli import (
+    batch_commands,
+    cache_command,
+    file_commands,
+    ports_command,
+    run_commands,
+    verify_command,
+)
 from cosim.errors import InputError, RunError
 
 _STEPPING = ("run", "compare", "replay", "verify", "sweep", "fleet")
@@ -31,6 +38,7 @@ for _command in (
     batch_commands.sweep,
     batch_commands.fleet,
     file_commands.fmu,
+    cache_command.cache,
     ports_command.ports,
     file_commands.init,
     file_commands.prices,

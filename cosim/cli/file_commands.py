@@ -1,18 +1,19 @@
 """The commands that make or read a file without running anything: `fmu`, `init` and `prices`."""
 
 import sys
+import time
 import zipfile
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from cosim.cli.options import COMPILER, READING_PRICES, Overrides, ScenarioArgument, with_overrides
+from cosim.cli.options import READING_PRICES, SOURCE, Overrides, ScenarioArgument, with_overrides
 from cosim.errors import InputError
 from cosim.files.folder import write_whole
 
 
-@with_overrides(*COMPILER)
+@with_overrides(*SOURCE)
 def fmu(
     overrides: Overrides,
     scenario: ScenarioArgument = "paper",
@@ -20,16 +21,19 @@ def fmu(
         Path | None, typer.Option(metavar="FILE", help="Default: leave it in the cache.")
     ] = None,
 ) -> None:
-    """Export the scenario's plant from Modelica as an FMI 2.0 FMU, and print its path."""
-    from cosim.plant.prepare import build_fmu
+    """Export the scenario's plant, or your own model, as an FMI 2.0 FMU, and print its path."""
+    from cosim.plant.building import build_fmu, told_by
     from cosim.running.launch import describe
-    from cosim.scenario.load import load_scenario
+    from cosim.scenario.load import load_fitted
 
-    loaded = load_scenario(scenario, overrides)
+    began = time.time()
     if out and out.exists() and not _is_our_export(out):
         raise InputError(f"{out} exists, and is not an FMU from coldloop. Give another --out.")
+    loaded = load_fitted(scenario, overrides, lambda fmu: told_by(fmu) if fmu.model else {})
     built = build_fmu(loaded, baked=True)
-    print(describe(built, loaded), *["Taken from the cache."] * built.cached, file=sys.stderr)
+    # Loading has built a model already, so only its age tells whether that was needed.
+    is_old = built.cached and built.path.stat().st_mtime < began
+    print(describe(built, loaded), *["Taken from the cache."] * is_old, file=sys.stderr)
     if out:
         write_new(out, built.path.read_bytes())
     print(out or built.path)

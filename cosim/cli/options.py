@@ -12,7 +12,7 @@ ScenarioArgument = Annotated[
     str,
     typer.Argument(
         metavar="SCENARIO",
-        help="A TOML file, or paper, detailed, larsen-2 or demand-response.",
+        help="A TOML file, a Modelica model, or paper, detailed, larsen-2 or demand-response.",
     ),
 ]
 Out = Annotated[
@@ -32,17 +32,19 @@ class Shortcut(NamedTuple):
     key: str
     metavar: str
     help: str
-    kind: type = str
+    kind: Any = str
 
 
-COMPILER = (
+SOURCE = (
+    Shortcut("model", "fmu.model", "FILE.mo[:Class]", "Your own Modelica model as the plant."),
+    Shortcut("library", "fmu.libraries", "PATH", "A library that it uses. Repeatable.", list[str]),
     Shortcut("compiler", "fmu.compiler", "auto|omc|builtin", "auto takes omc if it is on PATH."),
 )
 PLANT = (
     Shortcut("fmu", "fmu.file", "FILE", "Step this FMU instead of the scenario's own."),
     Shortcut("ports", "fmu.ports", "FILE", "The ports file that names its variables."),
     Shortcut("backend", "fmu.backend", "fmpy|pyfmi", "The library that loads the FMU."),
-    *COMPILER,
+    *SOURCE,
 )
 READING_PRICES = (
     Shortcut("zone", "prices.zone", "NAME", "The zone or node, where the file has several."),
@@ -78,7 +80,7 @@ def with_overrides(
 
                 overrides.update(map(parse_assignment, texts))
             for shortcut in shortcuts:
-                if (value := given.pop(shortcut.option)) is not None:
+                if (value := given.pop(shortcut.option)) not in (None, []):
                     overrides[shortcut.key] = value
             command(overrides=overrides, **given)
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 from collections.abc import Collection, Mapping
 from itertools import count
 from os import PathLike
@@ -14,10 +15,10 @@ from cosim.errors import InputError
 FORMAT_VERSION = 1
 KPIS, SCENARIO, REPORT, OVERVIEW = "kpis.json", "scenario.toml", "report.html", "overview.npz"
 TRAJECTORY, DECISIONS = "trajectory.csv", "decisions.csv"
-PRICES, PORTS = "run-prices.csv", "run-ports.toml"
+PRICES, PORTS, MODEL = "run-prices.csv", "run-ports.toml", "run-model"
 COMPARISON = "comparison.json"
 # The first file of each set is the one by which such a folder is known.
-RUN_FILES = (KPIS, SCENARIO, REPORT, OVERVIEW, TRAJECTORY, DECISIONS, PRICES, PORTS)
+RUN_FILES = (KPIS, SCENARIO, REPORT, OVERVIEW, TRAJECTORY, DECISIONS, PRICES, PORTS, MODEL)
 COMPARISON_FILES = (COMPARISON, REPORT)
 
 PathArgument = str | PathLike[str]
@@ -59,6 +60,8 @@ def claim(folder: Path, files: tuple[str, ...], force: bool, marker: Mapping[str
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name in files if force else ():
+            if name == MODEL and not (folder / name).is_symlink():
+                shutil.rmtree(folder / name, ignore_errors=True)
             (folder / name).unlink(missing_ok=True)
         with (folder / files[0]).open("x", encoding="utf-8") as file:
             file.write(as_json(marker))

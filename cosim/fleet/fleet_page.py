@@ -94,7 +94,7 @@ def render(fleet: Fleet) -> str:
         facts=fleet.manifest(),
         summary=summary(fleet),
         has_paper=any(
-            p.scenario.store.plant == "paper" and not p.scenario.fmu.file for p in fleet.stores
+            p.scenario.store.plant == "paper" and not p.scenario.fmu.is_given for p in fleet.stores
         ),
         table=table(fleet),
         picture=_picture(fleet, whole, _common_limits(fleet), fleet.cap_kW) if whole else None,

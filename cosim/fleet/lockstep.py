@@ -73,7 +73,7 @@ def _rule(name: str) -> Sharing:
 
 
 def _assemble(request: Request, packer: Packer) -> tuple[list[Parcel], Clock]:
-    scenarios = [load_scenario(source, request.overrides) for source in request.sources]
+    scenarios = [packer.load(source, request.overrides) for source in request.sources]
     period_s, duration_s = request.period_s, scenarios[0].duration_s
     if period_s is None:
         period_s = max(scenario.controller.sample_s for scenario in scenarios)

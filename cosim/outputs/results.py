@@ -82,7 +82,7 @@ class Comparison:
         rows = {name: result.kpis for name, result in self.results.items()}
         table = pandas.DataFrame.from_dict(rows, orient="index")
         return table.drop(
-            columns=["periods", "events", "by_case", "by_compressor"], errors="ignore"
+            columns=["periods", "events", "by_case", "by_compressor", "notes"], errors="ignore"
         )
 
     def __str__(self) -> str:

@@ -12,13 +12,15 @@ from cosim.files import folder as files
 from cosim.loop.catalogue import label
 from cosim.loop.job import Job
 from cosim.outputs.recorder import Recorder
+from cosim.plant.building import ModelCopy
 from cosim.scenario.write import complete_toml
 
 
-def open_run(folder: Path, job: Job, force: bool) -> None:
+def open_run(folder: Path, job: Job, force: bool, model: ModelCopy | None = None) -> None:
     """From here until `close_run`, the folder says that it is incomplete.
 
-    The prices and the ports file are copied in, so that the scenario runs again wherever it goes.
+    The prices, the ports file and the model are copied in, so that the scenario runs again
+    wherever it goes.
     """
     scenario, tariff, copies = job.scenario, job.tariff, {}
     if tariff:
@@ -29,9 +31,13 @@ def open_run(folder: Path, job: Job, force: bool) -> None:
         copies[files.PORTS] = Path(scenario.fmu.ports).read_bytes()
         fmu = scenario.fmu.model_copy(update={"ports": files.PORTS})
         scenario = scenario.model_copy(update={"fmu": fmu})
+    if model:
+        copies |= model.files
+        scenario = scenario.model_copy(update={"fmu": scenario.fmu.model_copy(update=model.keys)})
     copies[files.SCENARIO] = complete_toml(scenario).encode()
     files.claim(folder, files.RUN_FILES, force, _facts(job, "The run has not ended."))
     for name, content in copies.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         files.write_whole(folder / name, content)
 
 
@@ -59,6 +65,7 @@ def _facts(job: Job, error: str | None) -> dict[str, Any]:
         "fmu_model": blueprint.description.modelName,
         "fmu_tool": blueprint.description.generationTool,
         "fmu_interface": "model-exchange" if blueprint.model_exchange else "co-simulation",
+        "notes": list(blueprint.notes),
         "plant_step_s": blueprint.step_s,
         "price_source": tariff.source if tariff else None,
         "currency": tariff.currency if tariff else None,

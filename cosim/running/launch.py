@@ -1,5 +1,6 @@
 """The one way from a scenario to a job: gather its FMU and prices, then unpack and match."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from io import StringIO
@@ -9,10 +10,11 @@ from cosim.errors import InputError
 from cosim.loop.catalogue import ControllerLike, locate
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.job import Job, Tariff
-from cosim.plant.prepare import build_fmu, prepare
+from cosim.plant.building import ModelCopy, build_fmu, class_of, copy_model, told_by
+from cosim.plant.prepare import prepare
 from cosim.running.progress import QUIET, Progress
-from cosim.scenario.load import SHIPPED
-from cosim.scenario.schema import Scenario
+from cosim.scenario.load import SHIPPED, ScenarioLike, Tables, load_fitted
+from cosim.scenario.schema import FmuSource, Scenario
 from fmu import export
 from optimizers import Schedule
 
@@ -27,6 +29,7 @@ class Launch:
     controller: ControllerLike
     fmu: Path
     tariff: Tariff | None
+    model: ModelCopy | None = None
 
     def job(self, folder: Path, progress: Progress = QUIET) -> Job:
         """Unpack the FMU into `folder`, and check the scenario against it. No FMU code runs."""
@@ -42,8 +45,19 @@ class Launcher:
 
     def __init__(self, progress: Progress = QUIET) -> None:
         self.progress = progress
-        self._fmus: dict[str, Path] = {}
+        self._told: dict[str, Tables] = {}
+        self._plants: dict[str, tuple[Path, ModelCopy | None]] = {}
         self._tariffs: dict[str, Tariff | None] = {}
+
+    def load(self, source: ScenarioLike, overrides: Mapping[str, object] | None) -> Scenario:
+        """The scenario, with the sizes and the layout that the user's own plant tells."""
+
+        def ask(fmu: FmuSource) -> Tables:
+            if (key := repr(fmu)) not in self._told:
+                self._told[key] = told_by(fmu)
+            return self._told[key]
+
+        return load_fitted(source, overrides, ask)
 
     def launch(self, scenario: Scenario, controller: ControllerLike | None = None) -> Launch:
         """With no `controller`, the scenario's own."""
@@ -53,10 +67,12 @@ class Launcher:
         scenario = scenario.model_copy(update={"controller": keys})
         if (prices := repr((scenario.prices, scenario.duration_s))) not in self._tariffs:
             self._tariffs[prices] = _read_tariff(scenario, self.progress)
-        if (plant := plant_key(scenario)) not in self._fmus:
-            self._fmus[plant] = _find_fmu(scenario, self.progress)
+        if (plant := plant_key(scenario)) not in self._plants:
+            model = copy_model(scenario.fmu) if scenario.fmu.model else None
+            self._plants[plant] = _find_fmu(scenario, self.progress), model
+        fmu, model = self._plants[plant]
         sent = name if isinstance(chosen, str) else chosen
-        return Launch(scenario, sent, self._fmus[plant], self._tariffs[prices])
+        return Launch(scenario, sent, fmu, self._tariffs[prices], model)
 
 
 def plant_key(scenario: Scenario) -> str:
@@ -104,7 +120,7 @@ def _read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
 
 def describe(built: export.Built, scenario: Scenario) -> str:
     store = scenario.store
-    return (
-        f"FMU: the {store.plant} plant with {store.cases} cases, exported by "
-        f"{_ROUTES[built.compiler]} ({built.compiler})."
-    )
+    plant = f"the {store.plant} plant with {store.cases} cases"
+    if scenario.fmu.model:
+        plant = f"the model {class_of(scenario.fmu)}"
+    return f"FMU: {plant}, exported by {_ROUTES[built.compiler]} ({built.compiler})."

@@ -66,7 +66,7 @@ class Session:
                 worker.start(self.job)
                 with deferred_interrupts():
                     if folder:
-                        saving.open_run(folder, self.job, force)
+                        saving.open_run(folder, self.job, force, launch.model)
                     self.recorder = Recorder(self.job, folder, worker.tape.alarms)
                 undo.pop_all()
         except KeyboardInterrupt:

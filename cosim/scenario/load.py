@@ -1,25 +1,37 @@
 """Builds a scenario in layers: the plant's defaults, a shipped base, the file, then overrides."""
 
 import datetime
+import os
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
 from cosim.errors import InputError
 from cosim.files.complaints import suggest, validate
 from cosim.files.toml import read_toml
-from cosim.scenario.schema import Scenario
+from cosim.scenario.schema import FmuSource, Scenario
 
 SHIPPED = Path(__file__).with_name("shipped")
 ScenarioLike = Scenario | str | PathLike[str]
 Tables = dict[str, Any]
 
 _PLANTS = ("paper", "detailed")
-_PATH_KEYS = (("prices", "file"), ("fmu", "file"), ("fmu", "ports"))
+_PATH_KEYS = (("prices", "file"), ("fmu", "file"), ("fmu", "model"), ("fmu", "ports"))
+# An option that names a plant replaces the file's, of either kind.
+_RIVALS = {"file": ("model", "libraries"), "model": ("file",)}
 # These are values, though TOML writes them as tables: a later layer replaces them whole.
 _WHOLE = ("periods",)
+
+
+def is_model(source: str | PathLike[str]) -> bool:
+    """Whether this names Modelica source, which stands for a scenario with that model."""
+    path = re.sub(r":[A-Za-z_][\w.]*$", "", os.fspath(source))
+    return path.endswith(".mo") or os.path.isfile(Path(path, "package.mo"))  # noqa: PTH113
 
 
 def shipped_names() -> list[str]:
@@ -30,18 +42,34 @@ def load_scenario(
     source: ScenarioLike = "paper", overrides: Mapping[str, object] | None = None
 ) -> Scenario:
     """Read a shipped name or a TOML file. `overrides` maps dotted keys to values."""
+    return load_fitted(source, overrides, lambda _: {})
+
+
+def load_fitted(
+    source: ScenarioLike,
+    overrides: Mapping[str, object] | None,
+    told_by: Callable[[FmuSource], Tables],
+) -> Scenario:
+    """What the user's own plant tells of itself goes over the shipped layers, under the user's."""
     if isinstance(source, Scenario):
-        label, layers = f"The scenario {source.name}", [source.model_dump(exclude_none=True)]
+        # Left unset, these can still be told.
+        unset = {"store": {"cases", "neighbours"} - source.store.model_fields_set}
+        own = source.model_dump(exclude_none=True, exclude=unset)
+        label, shipped = f"The scenario {source.name}", Tables()
     else:
-        label, layers = f"The scenario {source}", _layers(source)
+        label, (shipped, own) = f"The scenario {source}", _layers(source)
     changes: Tables = {}
     for key, value in (overrides or {}).items():
         changes = _merged(changes, _nested(key, value))
-    layers.append(_anchored(changes, Path.cwd()))
+    changes = _anchored(changes, Path.cwd())
 
-    data: Tables = {}
-    for layer in layers:
-        data = _merged(data, layer)
+    def over(base: Tables) -> Tables:
+        return _merged(_merged(base, own), changes, replacing_plant=True)
+
+    data = over(shipped)
+    if (fmu := _given_plant(data)) and (told := told_by(fmu)):
+        data = over(_merged(shipped, told))
+        _check_sizes(data, told, fmu)
     store = data.get("store")
     plant = store.get("plant", "paper") if isinstance(store, dict) else "paper"
     if plant in _PLANTS and not isinstance(source, Scenario):
@@ -62,12 +90,33 @@ def parse_assignment(text: str) -> tuple[str, object]:
     return key, value if len(parsed) > 1 or is_text else parsed["value"]
 
 
-def _layers(source: str | PathLike[str]) -> list[Tables]:
+def _given_plant(data: Tables) -> FmuSource | None:
+    try:
+        fmu = FmuSource.model_validate(data.get("fmu", {}))
+    except ValidationError:
+        return None  # It is reported with the scenario's other faults.
+    return fmu if fmu.is_given else None
+
+
+def _check_sizes(data: Tables, told: Tables, fmu: FmuSource) -> None:
+    for key in ("cases", "compressors") if isinstance(data["store"], dict) else ():
+        size = told["store"].get(key)
+        if size and data["store"][key] != size and not fmu.ports:
+            raise InputError(
+                f"{fmu.model or fmu.file} has {size} {key}, which no scenario can change. "
+                f"Leave out store.{key} = {data['store'][key]}, or add --set store.{key}={size}."
+            )
+
+
+def _layers(source: str | PathLike[str]) -> tuple[Tables, Tables]:
+    """What is shipped, and what is the user's."""
     if source in _PLANTS:
         # Its file is the plant's defaults, which go in last, once the plant is known.
-        return [{"name": source, "store": {"plant": source}}]
+        return {"name": source, "store": {"plant": source}}, {}
     if source in shipped_names():
-        return [_read(SHIPPED / f"{source}.toml")]
+        return _read(SHIPPED / f"{source}.toml"), {}
+    if is_model(source):
+        return _layers("detailed")[0], _anchored({"fmu": {"model": source}}, Path.cwd())
     path = Path(source)
     if not path.suffix and len(path.parts) <= 1 and len(path.name) < 200 and not path.exists():
         raise InputError(
@@ -82,13 +131,13 @@ def _layers(source: str | PathLike[str]) -> list[Tables]:
     data = {"name": path.stem, **given}
     base = data.pop("base", None)
     if base is None:
-        return [data]
+        return {}, data
     if base not in shipped_names():
         raise InputError(
             f"{path}: base {base!r} is not a shipped scenario. "
             + suggest(str(base), shipped_names())
         )
-    return [*_layers(base), data]
+    return _layers(base)[0], data
 
 
 def _read(path: Path) -> Tables:
@@ -104,6 +153,10 @@ def _anchored(data: Tables, folder: Path) -> Tables:
     for name, key in _PATH_KEYS:
         if isinstance(path := table(name).get(key), str | PathLike):
             table(name)[key] = str(folder / path)
+    if isinstance(paths := table("fmu").get("libraries"), list | tuple):
+        table("fmu")["libraries"] = [
+            str(folder / path) if isinstance(path, str | PathLike) else path for path in paths
+        ]
     if isinstance(start := table("prices").get("start"), datetime.date):
         table("prices")["start"] = start.isoformat()
     if isinstance(controller := table("controller").get("name"), str) and ".py:" in controller:
@@ -119,7 +172,7 @@ def _nested(key: str, value: object) -> Tables:
     return {parts[0]: value}
 
 
-def _merged(under: Tables, over: Tables) -> Tables:
+def _merged(under: Tables, over: Tables, *, replacing_plant: bool = False) -> Tables:
     merged = dict(under)
     for key, value in over.items():
         below = merged.get(key)
@@ -129,5 +182,8 @@ def _merged(under: Tables, over: Tables) -> Tables:
         if key == "prices" and "file" in value and "file" in below:
             # What describes one price file says nothing about another.
             below = {name: below[name] for name in below.keys() & {"forecast"}}
+        if key == "fmu" and replacing_plant:
+            rivals = {rival for name in value for rival in _RIVALS.get(name, ())}
+            below = {name: item for name, item in below.items() if name not in rivals}
         merged[key] = _merged(below, value)
     return merged

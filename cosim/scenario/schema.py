@@ -92,8 +92,10 @@ class PriceSource(Section):
 
 class FmuSource(Section):
     file: str | None = Field(None, description="Another FMU; unset builds the scenario's own")
+    model: str | None = Field(None, description="Your own Modelica model: FILE.mo[:Class]")
+    libraries: list[str] | None = Field(None, description="Further libraries that the model uses")
     ports: str | None = Field(None, description="The ports file that ties it in")
-    compiler: Literal["auto", "omc", "builtin"] = Field("auto", description="What builds our own")
+    compiler: Literal["auto", "omc", "builtin"] = Field("auto", description="What builds the FMU")
     backend: Literal["fmpy", "pyfmi"] = Field("fmpy", description="The library that loads it")
     interface: Literal["auto", "co-simulation", "model-exchange"] = Field(
         "auto", description="The FMI interface to use"
@@ -114,6 +116,19 @@ class FmuSource(Section):
     parameters: dict[str, StrictBool | Number | list[Number] | str] = Field(
         {}, description="FMU parameters to set, by their own names and in their own units"
     )
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the plant is the user's."""
+        return bool(self.file or self.model)
+
+    @model_validator(mode="after")
+    def _one_plant(self) -> Self:
+        if self.file and self.model:
+            raise ValueError("both a file (--fmu) and a model (--model) are given; give one")
+        if self.libraries and not self.model:
+            raise ValueError("libraries (--library) serve a model; give that as --model")
+        return self
 
 
 class Scenario(Section):

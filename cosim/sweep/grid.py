@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cosim.errors import InputError
 from cosim.files.complaints import listing
-from cosim.scenario.load import load_scenario, parse_assignment
+from cosim.scenario.load import parse_assignment
 from cosim.workers.parcel import Packer, Parcel
 
 MAX_RUNS = 10_000
@@ -50,7 +50,7 @@ def read_axes(vary: Sequence[str], controllers: Sequence[str], seeds: int | None
 def points(
     source: str, overrides: Mapping[str, object], axes: Sequence[Axis], packer: Packer
 ) -> list[Point]:
-    """The last axis changes fastest. Every scenario is read before any FMU is built."""
+    """The last axis changes fastest. Every scenario is read before anything runs."""
     if fixed := [axis.key for axis in axes if axis.key in overrides]:
         raise InputError(f"{fixed[0]} is both varied and set. Drop one of the two.")
     scenarios, problems = [], dict[str, str]()
@@ -58,7 +58,7 @@ def points(
         settings = {axis.key: text for axis, text in zip(axes, texts, strict=True)}
         values = {axis.key: axis.values[settings[axis.key]] for axis in axes}
         try:
-            scenarios.append((settings, load_scenario(source, {**overrides, **values})))
+            scenarios.append((settings, packer.load(source, {**overrides, **values})))
         except InputError as error:
             problems.setdefault(str(error), describe(settings))
     if problems:

@@ -32,7 +32,7 @@ def render(sweep: Sweep) -> str:
         "sweep.html",
         sweep=sweep,
         name=scenarios[0].name,
-        has_paper=any(s.store.plant == "paper" and not s.fmu.file for s in scenarios),
+        has_paper=any(s.store.plant == "paper" and not s.fmu.is_given for s in scenarios),
         failures=list(sweep.failures.items()),
         across=across.key,
         picture=data_url(_picture(sweep, across, drawn)) if drawn else None,

@@ -15,6 +15,7 @@ from cosim.verification.judging.outcome import Check, named
 from cosim.verification.references import bundled, fresh
 from cosim.verification.references.given import read_given
 from cosim.verification.references.provenance import Reference, differences, settings
+from cosim.verification.references.unknown_plant import lack_of_reference, not_our_plant
 from cosim.verification.traces.trace import LOADS, UNITS
 from cosim.verification.trials.cosimulation import PROBE, Run, Runner
 from cosim.verification.trials.reenactment import recording, with_loads
@@ -63,13 +64,13 @@ class Checker:
         options, scenario = self.options, scenario.without_faults()
         if options.file:
             checks, run = self._against_file(scenario, options.file)
+        elif not self._has_reference(scenario):
+            checks, run = [], self.runner.run(OPEN_LOOP, scenario, PROBE)
         elif options.is_fresh:
             checks, run = self._against_fresh(scenario)
-        elif options.reference == NONE:
-            checks, run = [], self.runner.run(OPEN_LOOP, scenario, PROBE)
         else:
             checks, run = self._against_stored(scenario)
-        return [*checks, self._half_step(run)] if options.halve_step else checks
+        return self._concluded(checks, run)
 
     def of_run(self, run: Run, scenario: Scenario) -> list[Check]:
         """The rows that the run wrote are compared as they are. `scenario` is the reference's."""
@@ -78,14 +79,35 @@ class Checker:
             given = read_given(options.file, options.reference_ports, scenario, run.trace.end_s)
             both = bands.OPEN_LOOP.with_actions()
             checks = [self._check(OPEN_LOOP, run, lambda: given, both)]
-        elif options.is_fresh:
+        elif self._has_reference(scenario):
+            if not options.is_fresh:
+                raise InputError(
+                    f"No stored reference has the actions of the run in {run.folder}. Put omc on "
+                    "PATH and leave out --reference, or give a Modelica result of them as "
+                    "--reference FILE."
+                )
             checks = [self._check(OPEN_LOOP, run, lambda: self._fresh_replay(scenario, run))]
-        elif options.reference != NONE:
-            raise InputError(
-                f"No stored reference has the actions of the run in {run.folder}. Put omc on PATH "
-                "and leave out --reference, or give a Modelica result of them as --reference FILE."
-            )
-        return [*checks, self._half_step(run)] if options.halve_step else checks
+        return self._concluded(checks, run)
+
+    def _has_reference(self, scenario: Scenario) -> bool:
+        """Raises InputError if there is none, and nothing else to check."""
+        options = self.options
+        if options.reference is not None:
+            return options.reference != NONE
+        if lack := lack_of_reference(scenario.fmu, is_fresh=options.is_fresh):
+            if not options.halve_step:
+                raise lack
+            self.runner.progress.say("This plant has no reference, so only its step is checked.")
+        return lack is None
+
+    def _concluded(self, checks: list[Check], run: Run) -> list[Check]:
+        # An export of our plant with edited values or equations is the user's plant.
+        if (file := run.scenario.fmu.file) and self.options.reference is None:
+            for check in checks:
+                if not check.passed and (check.matches or check.differences):
+                    unlike = check.differences
+                    raise not_our_plant(file, unlike or ["its equations or its step differ"])
+        return [*checks, self._half_step(run)] if self.options.halve_step else checks
 
     def _against_file(self, scenario: Scenario, file: Path) -> tuple[list[Check], Run]:
         options = self.options
@@ -134,7 +156,7 @@ class Checker:
         trace = run.trace
         self.runner.progress.say("OpenModelica is simulating the open-loop reference.")
         reference = fresh.open_loop(scenario, trace)
-        if not (found := bundled.find(scenario.store)):
+        if scenario.fmu.model or not (found := bundled.find(scenario.store)):
             return reference
         ours = settings(run.scenario)
         shared = {k: value for k, value in reference.settings.items() if ours.get(k) == value}
@@ -182,13 +204,25 @@ class Checker:
             check = Check(name, chosen, reference, [], unlike, list(reference.notes))
             check = replace(check, matches=bands.compare(reference.trace, run.trace, chosen))
         except RunError as error:
-            return replace(check, error=str(error))
+            return _with_overrides(replace(check, error=str(error)), run)
         for side, one, other in (("FMU", reference, run), ("reference", run, reference)):
             if lacking := [k for k in UNITS if k in one.trace.signals.keys() - other.trace.signals]:
                 check.notes.append(f"Not compared: {', '.join(lacking)}, which the {side} lacks.")
-        if run.scenario.fmu.file and reference.settings and not (check.passed or unlike):
+        source = run.scenario.fmu
+        is_of_ours = reference.source == STORED or (source.file and reference.settings)
+        if source.is_given and is_of_ours and not (check.passed or unlike):
             check.notes.append(
                 "The reference is of coldloop's own plant. If the FMU is meant to differ from "
                 "that, give a result of its own model as --reference FILE."
             )
-        return check
+        return check if name == HALF_STEP else _with_overrides(check, run)
+
+
+def _with_overrides(check: Check, run: Run) -> Check:
+    """A fresh reference has the scenario's keys too, so they explain no failure there."""
+    if run.overrides and not check.passed and check.reference and check.reference.source != "fresh":
+        check.notes.append(
+            f"The scenario has changed the plant: {'; '.join(run.overrides)}. "
+            "Remove these keys if the reference was made without them."
+        )
+    return check

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from cosim.errors import InputError
 from cosim.files import folder as files
+from cosim.running.launch import Launcher
 from cosim.running.progress import Progress
-from cosim.scenario.load import load_scenario, shipped_names
+from cosim.scenario.load import is_model, load_scenario, shipped_names
 from cosim.verification.checks import NAMES, NONE, Checker, Options
 from cosim.verification.judging.bands import MAX_TIME_BAND_S
 from cosim.verification.judging.outcome import Verification
@@ -30,7 +31,10 @@ def verify(
     """Returns the outcome and its folder, which has all but the report."""
     _check_options(options)
     run_folder = _run_folder(source, overrides)
-    scenario = load_scenario(run_folder / files.SCENARIO if run_folder else source, overrides)
+    if run_folder:
+        scenario = load_scenario(run_folder / files.SCENARIO, overrides)
+    else:
+        scenario = Launcher().load(source, overrides)
     if "duration_s" in overrides:
         options = replace(options, until_s=scenario.duration_s)
     folder = files.choose(out, f"verify-{scenario.name}")
@@ -64,6 +68,8 @@ def _run_folder(source: str, overrides: Mapping[str, object]) -> Path | None:
     if source in shipped_names() or not os.path.isdir(source):  # noqa: PTH112 - never raises
         return None
     if not (folder / files.KPIS).exists():
+        if is_model(source):
+            return None
         runs = sorted(str(kpis.parent) for kpis in folder.glob(f"*/{files.KPIS}"))
         such_as = f", such as {runs[0]}" if runs else ""
         raise InputError(f"{folder} is not a run's folder. Give a scenario, or one run{such_as}.")

@@ -16,6 +16,9 @@ from cosim.scenario.schema import Scenario
 Contents = Mapping[str, bytes]
 """The bytes of files, by digest."""
 
+# A model travels as its FMU.
+_NO_MODEL = dict.fromkeys(("model", "libraries"))
+
 
 @dataclass(frozen=True)
 class Parcel:
@@ -37,7 +40,7 @@ class Parcel:
         keys = self.scenario.controller
         if source := paths.pop("controller", None):
             keys = keys.model_copy(update={"name": source + _split_file(keys.name)[1]})
-        fmu = self.scenario.fmu.model_copy(update=paths)
+        fmu = self.scenario.fmu.model_copy(update=paths | _NO_MODEL)
         scenario = self.scenario.model_copy(update={"fmu": fmu, "controller": keys})
         return Launch(scenario, keys.name, Path(paths["file"]), self.tariff)
 
@@ -49,6 +52,7 @@ class Packer:
         """Unless `remote`, a controller's file stays where it is, beside what it imports."""
         self.contents: dict[str, bytes] = {}
         self._launcher, self._remote = Launcher(progress), remote
+        self.load = self._launcher.load
         self._files: dict[str, tuple[str, str]] = {}
         self._inputs: dict[str, frozenset[str]] = {}
 
@@ -64,7 +68,7 @@ class Packer:
         files = {role: self._read(path) for role, path in paths.items() if path}
 
         # Files count by their content, and our own FMU by its cache key, which outlasts a rebuild.
-        facts = scenario.model_dump()
+        facts = scenario.model_dump(exclude={"fmu": set(_NO_MODEL)})
         facts["fmu"] |= {"ports": None} | {role: digest for role, (digest, _) in files.items()}
         facts["fmu"] |= {} if scenario.fmu.file else {"file": fmu.stem}
         facts["controller"]["name"] = attribute if source else name

@@ -16,7 +16,7 @@ import platformdirs
 
 from fmu.export.errors import ExportError
 
-_KEY = re.compile(r"[\w-]+-(omc|builtin)-[0-9a-f]{24}")
+_KEY = re.compile(r"([\w-]+-omc|[\w-]+-builtin|source)-[0-9a-f]{24}")
 
 
 class Entry(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fmu.export.library import files_below
+from fmu.export.library import package_files
 from fmu.export.tokens import Code, read_source
 
 _KINDS = {"model", "block", "class", "package", "connector", "record", "function", "type"}
@@ -118,7 +118,7 @@ class _Search:
 
 def _members(folder: Path) -> Iterator[tuple[str, Path]]:
     for path in sorted(folder.iterdir()):
-        if path.suffix == ".mo" and path.stem != "package":
+        if path.suffix == ".mo" and path.stem != "package" and path.name[0] != ".":
             yield path.stem, path
         elif (path / "package.mo").is_file():
             yield path.name, path / "package.mo"
@@ -126,7 +126,9 @@ def _members(folder: Path) -> Iterator[tuple[str, Path]]:
 
 def models_in(library: Path) -> dict[str, tuple[Definition, Code]]:
     """Each class of a library that is not a mere package, by its full name."""
-    files = [library / n for n in files_below(library, (".mo",))] if library.is_dir() else [library]
+    files = [library]
+    if library.is_dir():
+        files = [library / name for name in package_files(library) if name.endswith(".mo")]
     found = {}
     for code in (Code(read_source(file)) for file in files):
         pending = [(within(code), definition) for definition in definitions(code)]

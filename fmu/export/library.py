@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fmu.export.errors import ExportError
 
-# External functions and tables, which a package keeps in its folder Resources.
-_RESOURCES = (".c", ".h", ".txt", ".csv", ".mat")
+# Of a package's folder Resources, only these are sure to be no table or external function.
+_DOCUMENTS = (".png", ".jpg", ".svg", ".gif", ".pdf", ".html")
 
 
 def library_path() -> Path:
@@ -35,9 +35,22 @@ def library_hash() -> str:
 def sources_hash(library: Path) -> str:
     """A hash of all that a compiler may read in a package's folder, or of a lone file's content."""
     if library.is_dir():
-        names = files_below(library, (".mo", *_RESOURCES))
-        return content_hash(library, (n for n in names if n[-3:] == ".mo" or "Resources/" in n))
+        return content_hash(library, package_files(library))
     return hashlib.sha256(_content(library)).hexdigest()
+
+
+def package_files(folder: Path) -> list[str]:
+    """A package's classes and resources. Other folders in it, such as runs/, are no part of it."""
+    found = []
+    for path in sorted(folder.glob("[!.]*")):
+        if (path / "package.mo").is_file():
+            found += [f"{path.name}/{name}" for name in package_files(path)]
+        elif path.name == "Resources":
+            names = files_below(path, ("",))
+            found += [f"Resources/{name}" for name in names if not name.endswith(_DOCUMENTS)]
+        elif path.suffix == ".mo" or path.name == "package.order":
+            found.append(path.name)
+    return found
 
 
 def files_below(folder: Path, suffixes: tuple[str, ...]) -> list[str]:

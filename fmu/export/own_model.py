@@ -33,10 +33,16 @@ class Model:
 
 @dataclass(frozen=True)
 class Located:
-    """A model's full name, and all the libraries to load for it: Coldloop first, its own last."""
+    """A model's full name, and the user's libraries that it needs, with its own last."""
 
     name: str
-    libraries: tuple[Path, ...]
+    given: tuple[Path, ...]
+
+    @property
+    def libraries(self) -> tuple[Path, ...]:
+        """With Coldloop first, unless one of the user's is a copy that stands for it."""
+        has_copy = any("Coldloop" in top_names(library) for library in self.given)
+        return self.given if has_copy else (library_path(), *self.given)
 
 
 def split(text: str) -> tuple[str, str | None]:
@@ -51,9 +57,12 @@ def locate(model: Model) -> Located:
     given = _existing(model.path, "model")
     own = _library_of(given)
     further = [_library_of(_existing(path, "library")) for path in model.libraries]
-    # A package may be a copy of Coldloop, which then stands for it.
-    by_names = {tuple(top_names(path)): path for path in (library_path(), *further, own)}
-    libraries = (*(path for path in by_names.values() if path != own), own)
+    libraries = (*dict.fromkeys(path for path in further if path != own), own)
+    homes: dict[str, Path] = {}
+    for library in libraries:
+        for name in top_names(library):
+            if homes.setdefault(name, library) != library:
+                raise ExportError(f"Both {homes[name]} and {library} define {name}. Give only one.")
     return Located(_choose(given, own, model.name), libraries)
 
 
@@ -72,7 +81,8 @@ def _existing(path: str | PathLike[str], what: str) -> Path:
         is_there = False
     if not is_there:
         raise ExportError(
-            f"There is no Modelica {what} at {path}. Give a .mo file, or a folder with a package.mo."
+            f"There is no Modelica {what} at {path}. "
+            "Give a .mo file, or a folder with a package.mo."
         )
     if top_file(found).suffix != ".mo":
         remedy = "Give an FMU as --fmu." if found.suffix == ".fmu" else "Give a .mo file."
@@ -118,8 +128,8 @@ def _no_choice(given: Path, wanted: str | None, fitting: list[str], usable: list
     if not usable:
         kinds = [f"the {d.kind} {d.name}" for d in definitions(Code(read_source(top_file(given))))]
         return (
-            f"{given} holds no model that can be simulated, only {', '.join(kinds) or 'other text'}. "
-            "docs/modelica.md shows how to write a store."
+            f"{given} holds no model that can be simulated, only "
+            f"{', '.join(kinds) or 'other text'}. Write one that extends Coldloop.Stores.Detailed."
         )
     near = difflib.get_close_matches(wanted or "", usable, n=1, cutoff=0.5)
     options = fitting or usable

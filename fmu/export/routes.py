@@ -55,8 +55,7 @@ def build(store: Store | Model, compiler: Literal["auto", "omc", "builtin"] = "a
     tool = omc.fingerprint() if compiler == "omc" else ""
     parts = (*hashes, source, _exporter_hash(), tool, sysconfig.get_platform())
     digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:24]
-    label = f"{store.plant}-{store.cases}" if isinstance(store, Store) else _label(source)
-    path, cached = cache.fetch(f"{label}-{compiler}-{digest}", make)
+    path, cached = cache.fetch(f"{_label(store)}-{compiler}-{digest}", make)
     return Built(path, compiler, cached)
 
 
@@ -68,9 +67,10 @@ def sources(store: Store | Model, name: str = MODEL_NAME) -> tuple[str, tuple[Pa
     return model_source(store, found.name, name), found.libraries
 
 
-def _label(source: str) -> str:
-    """The last name of the class that a top model extends."""
-    return source.split('"')[1].split()[-1].rpartition(".")[2][:60]
+def _label(store: Store | Model) -> str:
+    if isinstance(store, Store):
+        return f"{store.plant}-{store.cases}"
+    return locate(store).name.replace(".", "-")[-60:]
 
 
 @functools.cache

@@ -10,6 +10,7 @@ from typing import Literal
 from fmu.export.errors import ExportError
 
 MODEL_NAME = "ColdloopStore"
+DESCRIPTION = "A supermarket refrigeration plant"
 
 _PLANTS = {"paper": "Coldloop.Stores.Paper", "detailed": "Coldloop.Stores.Detailed"}
 
@@ -45,7 +46,7 @@ def store_source(store: Store, name: str = MODEL_NAME) -> str:
         for port, case in zip(("port_a", "port_b"), pair, strict=True)
     ]
     return (
-        f'model {_identifier(name)} "A supermarket refrigeration plant ({store.plant})"\n'
+        f'model {_identifier(name)} "{DESCRIPTION} ({store.plant})"\n'
         f"  extends {_PLANTS[store.plant]}(\n    "
         + ",\n    ".join(changes)
         + ");\nequation\n"

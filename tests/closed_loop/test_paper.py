@@ -3,7 +3,8 @@
 import pytest
 
 from cosim import load_scenario
-from cosim.plant.prepare import build_fmu, prepare
+from cosim.plant.building import build_fmu
+from cosim.plant.prepare import prepare
 from cosim.running.direct import score
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import cosim
 from cosim.loop.catalogue import setup_of
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from optimizers import Action
 
 UNEQUAL = {

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from cosim import load_scenario
 from cosim.errors import InputError
+from cosim.plant.building import build_fmu
 from cosim.plant.matching.ports import SIGNALS, read_ports
-from cosim.plant.prepare import build_fmu
 from tests.plant.specimen import BOUNDARY, FOREIGN, Var, assert_right, changed
 
 

@@ -50,9 +50,9 @@ def test_a_model_set_up_for_july_runs_in_july(specimen, rows_of, shown, backend,
 
 def test_the_run_says_when_it_starts(specimen, blueprint):
     fmu = specimen(says={"DefaultExperiment": {"startTime": JULY_S}})
-    (note,) = blueprint(specimen.scenario(fmu))[1].notes
+    note = blueprint(specimen.scenario(fmu))[1].notes[0]
     assert "its own start time, 15638400.1 s" in note
-    assert not blueprint(specimen.scenario(fmu, fmu__start_s=5))[1].notes
+    assert note not in blueprint(specimen.scenario(fmu, fmu__start_s=5))[1].notes
 
 
 def test_the_stop_time_and_the_tolerance(shown, kind):

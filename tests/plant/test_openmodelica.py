@@ -9,7 +9,7 @@ import pytest
 
 from cosim import load_scenario
 from cosim.loop.playback import read_actions
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from cosim.running.direct import score
 from tests.plant.specimen import pack
 

@@ -5,7 +5,7 @@ import pytest
 
 from cosim import load_scenario
 from cosim.errors import RunError
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from cosim.plant.stepping import Plant
 from cosim.running.direct import score
 from optimizers import Action

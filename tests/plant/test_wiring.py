@@ -113,8 +113,10 @@ def test_our_optional_names_may_mean_something_else(specimen, rows_of):
 
 
 def test_keys_that_cannot_reach_another_tools_fmu_are_named(specimen, blueprint):
-    assert not blueprint(specimen.scenario(specimen()))[1].notes
-    (note,) = blueprint(specimen.scenario(specimen(), start__air_degC=9))[1].notes
+    (assumed,) = blueprint(specimen.scenario(specimen()))[1].notes
+    assert "does not tell: food_kg = 200, " in assumed
+    assert "the neighbours 1–2, 2–3." in assumed
+    note, _ = blueprint(specimen.scenario(specimen(), start__air_degC=9))[1].notes
     assert "start.air_degC" in note
 
 

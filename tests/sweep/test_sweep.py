@@ -95,7 +95,7 @@ def test_an_interrupted_sweep_leaves_nothing_behind_and_resumes(
 
 
 def test_a_sweep_knows_its_fmu_by_content_and_not_by_path(tmp_path):
-    from cosim.plant.prepare import build_fmu
+    from cosim.plant.building import build_fmu
     from cosim.running.progress import Progress
     from cosim.workers.parcel import Packer
 

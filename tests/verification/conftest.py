@@ -39,7 +39,7 @@ def in_process(monkeypatch, tmp_path_factory):
         direct.advance_to(scenario.duration_s)
         direct.recorder.finish()
         direct.loop.plant.close()
-        return Run(folder, job.scenario, job.blueprint.step_s)
+        return Run(folder, job.scenario, job.blueprint.step_s, None, job.blueprint.overrides)
 
     monkeypatch.setattr(Runner, "run", run)
 

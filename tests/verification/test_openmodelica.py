@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import cosim
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from fmu.export import omc
 
 pytestmark = pytest.mark.skipif(not shutil.which("omc"), reason="omc is not on PATH")
@@ -36,9 +36,8 @@ def test_any_scenario_passes_in_open_and_closed_loop(verify):
 def test_a_changed_export_does_not_change_the_reference(verify):
     keys = {"store.food_air_W_K": 306, "fmu.compiler": "builtin"}
     changed = build_fmu(cosim.load_scenario("larsen-2", keys), baked=True)
-    opened, _ = verify("larsen-2", {"fmu.file": changed.path, "duration_s": 900}).checks
-    assert (opened.error, opened.passed) == (None, False)
-    assert opened.differences == ["store.food_air_W_K is 306, not 300"]
+    with pytest.raises(cosim.InputError, match="food_air_W_K is 306, not 300"):
+        verify("larsen-2", {"fmu.file": changed.path, "duration_s": 900})
 
 
 def test_every_row_of_a_finished_run_is_verified(verify, tmp_path):

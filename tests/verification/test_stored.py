@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from cosim.errors import InputError
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from cosim.scenario.load import load_scenario
 from cosim.verification.checks import CLOSED_LOOP_S
 from cosim.verification.references import bundled
@@ -62,9 +62,12 @@ def test_two_percent_of_any_conductance_fails(verify, plant, conductance):
     assert not verify(plant, {key: 1.02 * value, "duration_s": 1200}, file).passed
 
 
-def test_a_changed_export_fails_and_is_named(verify):
+def test_a_changed_export_fails_only_against_a_reference_that_is_asked_for(verify):
     changed = build_fmu(load_scenario("larsen-2", {"store.food_air_W_K": 306}), baked=True)
-    outcome = verify("larsen-2", {"fmu.file": changed.path, "duration_s": 1200})
+    keys = {"fmu.file": changed.path, "duration_s": 1200}
+    with pytest.raises(InputError, match=r"no reference for .*food_air_W_K is 306, not 300"):
+        verify("larsen-2", keys)
+    outcome = verify("larsen-2", keys, "stored")
     assert not outcome.passed
     assert outcome.checks[0].differences == ["store.food_air_W_K is 306, not 300"]
 

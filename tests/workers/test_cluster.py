@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from cosim import load_scenario
-from cosim.plant.prepare import build_fmu
+from cosim.plant.building import build_fmu
 from cosim.running.direct import score
 from cosim.scenario.load import SHIPPED
 

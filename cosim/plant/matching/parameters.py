@@ -37,8 +37,13 @@ def physical_keys(scenario: Scenario) -> list[str]:
     ]
 
 
-def library_parameters(scenario: Scenario) -> dict[str, float | list[float]]:
-    """The scenario's physical keys as parameters of the Modelica store, in SI."""
+def library_parameters(
+    scenario: Scenario, variables: Mapping[str, Variable] | None = None
+) -> dict[str, float | list[float]]:
+    """The scenario's physical keys as parameters of the Modelica store, in SI.
+
+    A key replaces, for all cases or compressors, the factors that `variables` start with.
+    """
     values: dict[str, float | list[float]] = {}
     for section in (scenario.store, scenario.start):
         for key, sets in parameter_keys(section):
@@ -49,6 +54,8 @@ def library_parameters(scenario: Scenario) -> dict[str, float | list[float]]:
             values[sets.parameter] = si if sets.per_case else (largest := max(si))
             if sets.by and min(si) < largest:
                 values[sets.factors] = [item / largest for item in si]
+            elif set((factors := _factors(sets, scenario, variables or {})).values()) - {1}:
+                values[sets.factors] = [1.0] * len(factors)
     return values
 
 
@@ -78,11 +85,7 @@ def settings(
 ) -> list[Setting]:
     """What to set before a run. In another tool's FMU, `[store]` only informs the controller."""
     wanted: dict[str, float | list[float] | str] = {}
-    for key, sets in parameter_keys(scenario.store) if is_ours else ():
-        if getattr(scenario.store, key) is not None:  # It replaces what was baked in, for all.
-            factors = _factors(sets, scenario, variables)
-            wanted |= {name: 1.0 for name, factor in factors.items() if factor != 1}
-    for name, value in library_parameters(scenario).items() if is_ours else ():
+    for name, value in library_parameters(scenario, variables).items() if is_ours else ():
         if isinstance(value, list):
             wanted |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
         else:

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from cosim.errors import InputError, RunError
+from cosim.plant.building import class_of
 from cosim.plant.matching.parameters import completed
 from cosim.plant.unpacking.variables import Variable
 from cosim.scenario.schema import Scenario
@@ -59,23 +60,26 @@ def _simulate(scenario: Scenario, model: wrapper.Wrapper, intervals: int) -> Ref
         file = Path(scratch, f"{wrapper.MODEL}_res.mat")
         Path(scratch, wrapper.TABLE_FILE).write_text(model.table)
         try:
-            printed = omc.run_script(script, Path(scratch), model.sources)
+            printed = omc.run_script(script, Path(scratch), model.sources, model.libraries)
             version = tool()
         except ExportError as error:
-            raise InputError(f"{error}\nMend that, or use --reference stored.") from None
+            raise InputError(f"{error}\nMend that, or give another --reference.") from None
         if "The simulation finished successfully" not in printed or not file.is_file():
             raise RunError(f"OpenModelica did not finish the reference:\n{printed[-1500:]}")
         trace = read_trace(file, store, BOUNDARY).trace
-        as_simulated = _as_simulated(scenario, file)
-    description = f"made now by {version}, {SOLVER}, from the library's {store.plant} plant"
+        as_simulated = _as_simulated(scenario, file, model.parameters)
+    plant = f"the library's {store.plant} plant"
+    if scenario.fmu.model:
+        plant = f"the model {class_of(scenario.fmu)}"
+    description = f"made now by {version}, {SOLVER}, from {plant}"
     return Reference(trace, "fresh", description, settings(as_simulated))
 
 
-def _as_simulated(scenario: Scenario, file: Path) -> Scenario:
-    """With the library's value for each unset key. `fmu.parameters` are for the FMU alone."""
+def _as_simulated(scenario: Scenario, file: Path, parameters: dict[str, float]) -> Scenario:
+    """With the library's value for each unset key. Of `fmu.parameters`, it has only these."""
     prefix, variables = f"{wrapper.COMPONENT}.", {}
     for full, column in read_result(file, lambda name: name.startswith(prefix)).columns.items():
         name, start = full.removeprefix(prefix), (float(column.values[0]),)
         variables[name] = Variable(name, 0, "Real", "parameter", start=start, settable=True)
-    bare = scenario.model_copy(update={"fmu": scenario.fmu.model_copy(update={"parameters": {}})})
-    return completed(bare, variables)
+    fmu = scenario.fmu.model_copy(update={"parameters": parameters})
+    return completed(scenario.model_copy(update={"fmu": fmu}), variables)

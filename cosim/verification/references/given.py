@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.plant.building import variables_of
 from cosim.plant.matching.ports import read_ports
-from cosim.plant.unpacking.archive import describe
-from cosim.plant.unpacking.variables import read_variables
 from cosim.scenario.schema import Scenario
 from cosim.verification.references.provenance import Reference
 from cosim.verification.traces.naming import BOUNDARY, TRAJECTORY, Naming, named_ports, read_trace
@@ -44,7 +43,7 @@ def read_given(
 
 def _namings(ports: Path | None, scenario: Scenario) -> list[Naming]:
     fmu = scenario.fmu
-    variables = read_variables(describe(Path(fmu.file))) if fmu.file else {}
+    variables = variables_of(fmu)
     if ports:
         return [Naming(named_ports(read_ports(ports)), variables, exact=True)]
     own = [Naming(named_ports(read_ports(Path(fmu.ports))), variables)] if fmu.ports else []

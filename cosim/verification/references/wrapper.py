@@ -4,18 +4,21 @@ Only numbers from the scenario enter the source. The inputs stand in a C array, 
 compiler makes a variable of each element of an array of its own.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from cosim.loop.disturbances import Disturbances
-from cosim.plant.matching.parameters import library_parameters
+from cosim.plant.building import modelica_plant, variables_of
 from cosim.plant.matching.ports import SIGNALS
+from cosim.plant.unpacking.variables import Variable
 from cosim.scenario.schema import Scenario
 from cosim.scenario.store import KELVIN
 from cosim.verification.traces.trace import ACTIONS, LOADS, Trace, on_clock
 from fmu import export
+from fmu.export.routes import sources
 from optimizers.boundary.arrays import Floats
 
 MODEL, TABLE_FILE, COMPONENT = "ColdloopReference", "coldloop_table.h", "store"
@@ -46,6 +49,9 @@ class Wrapper:
     sources: tuple[str, str]
     table: str
     """The content of TABLE_FILE."""
+    libraries: tuple[Path, ...]
+    parameters: dict[str, float]
+    """Those of `fmu.parameters` that it has too."""
 
 
 def open_loop(scenario: Scenario, run: Trace, also_at_s: Floats) -> Wrapper:
@@ -84,11 +90,12 @@ def closed_loop(scenario: Scenario) -> Wrapper:
         f"Coldloop.Controls.Thermostat thermostats[{store.cases}]({_modifiers(thermostat)});",
         f"Coldloop.Controls.RackController rack({_modifiers(rack)});",
     ]
+    # Not `connect`, since the inputs and outputs of a user's model need not be connectors.
     equations = [
-        f"connect({COMPONENT}.TAir, thermostats.T);",
-        f"connect(thermostats.valve, {COMPONENT}.valve);",
-        f"connect({COMPONENT}.pSuction, rack.p);",
-        f"connect(rack.on, {COMPONENT}.compressor);",
+        f"thermostats.T = {COMPONENT}.TAir;",
+        f"{COMPONENT}.valve = thermostats.valve;",
+        f"rack.p = {COMPONENT}.pSuction;",
+        f"{COMPONENT}.compressor = rack.on;",
     ]
     return _wrap(scenario, time_s, inputs, declarations, equations)
 
@@ -126,6 +133,29 @@ def _by_variable(signals: Mapping[str, Floats]) -> dict[str, Floats]:
     return variables
 
 
+def _followed(scenario: Scenario, variables: Mapping[str, Variable]) -> dict[str, float]:
+    """The Real scalars of the user's top class that the scenario sets."""
+    return {
+        name: float(value)
+        for name, value in scenario.fmu.parameters.items()
+        if name.isidentifier() and isinstance(value, float | int)
+        if (found := variables.get(name)) and found.is_real and found.settable
+        if found.causality in ("parameter", "input")
+    }
+
+
+def _idle_inputs(
+    variables: Mapping[str, Variable], driven: Container[str], held: Mapping[str, float]
+) -> Iterator[str]:
+    """A model's further inputs stay at their start values, as they do in its FMU."""
+    for name, variable in variables.items():
+        is_action = name.partition("[")[0] in ACTIONS
+        if variable.causality == "input" and not is_action and f"{COMPONENT}.{name}" not in driven:
+            value = held.get(name, (variable.start or [0.0])[0])
+            typed = {"Boolean": bool, "Integer": int}.get(variable.type, float)(value)
+            yield f"{COMPONENT}.{name} = {repr(typed).lower()};"
+
+
 def _wrap(
     scenario: Scenario,
     time_s: Floats,
@@ -133,6 +163,15 @@ def _wrap(
     declarations: list[str],
     equations: list[str],
 ) -> Wrapper:
+    plant, followed = modelica_plant(scenario, baked=True), {}
+    if isinstance(plant, export.Model):
+        variables = variables_of(scenario.fmu)
+        followed = _followed(scenario, variables)
+        own = {k: value for k, value in followed.items() if variables[k].causality == "parameter"}
+        plant = replace(plant, parameters={**plant.parameters, **own})
+        known = {"rack.pSet", *(f"{COMPONENT}.{name}" for name in variables)}
+        inputs = {name: values for name, values in inputs.items() if name in known}
+        equations = [*equations, *_idle_inputs(variables, inputs, followed)]
     columns, assignments = [time_s], []
     for name, values in inputs.items():
         varies = bool(np.ptp(values))
@@ -156,8 +195,5 @@ def _wrap(
         declarations="".join(f"  {line}\n" for line in declarations),
         equations="".join(f"  {line}\n" for line in (*assignments, *equations)),
     )
-    store = scenario.store
-    layout = export.Store(
-        store.plant, store.cases, store.rack_size, store.pairs, library_parameters(scenario)
-    )
-    return Wrapper((export.store_source(layout, _STORE), model), table)
+    source, libraries = sources(plant, _STORE)
+    return Wrapper((source, model), table, libraries, followed)

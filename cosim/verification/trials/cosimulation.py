@@ -7,6 +7,8 @@ from pathlib import Path
 from cosim.errors import InputError, RunError
 from cosim.files import folder as files
 from cosim.loop.catalogue import ControllerLike
+from cosim.plant.building import variables_of
+from cosim.plant.matching.data_sheet import overrides
 from cosim.running.launch import Launcher
 from cosim.running.progress import Progress
 from cosim.running.session import Session
@@ -26,6 +28,8 @@ class Run:
     """With the values that the FMU had for unset keys."""
     step_s: float
     error: str | None = None
+    overrides: tuple[str, ...] = ()
+    """The scenario's keys that changed the user's plant."""
 
     @cached_property
     def trace(self) -> Trace:
@@ -58,7 +62,8 @@ class Runner:
             session.complete(name)
         except RunError as failure:
             error = str(failure)
-        return Run(folder, session.job.scenario, session.job.blueprint.step_s, error)
+        plan = session.job.blueprint
+        return Run(folder, session.job.scenario, plan.step_s, error, plan.overrides)
 
 
 def finished_run(folder: Path, until_s: float | None) -> Run:
@@ -66,4 +71,8 @@ def finished_run(folder: Path, until_s: float | None) -> Run:
     kpis = files.read_json(folder / files.KPIS, ["complete", "plant_step_s"])
     if not kpis["complete"]:
         raise InputError(f"The run in {folder} did not finish. Run it again.")
-    return Run(folder, scenario, kpis["plant_step_s"])
+    try:
+        changes = overrides(scenario, variables_of(scenario.fmu))
+    except InputError:  # The rows can be verified without the FMU that made them.
+        changes = ()
+    return Run(folder, scenario, kpis["plant_step_s"], overrides=changes)

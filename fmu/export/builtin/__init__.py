@@ -27,9 +27,8 @@ def export(source: str, model: str, libraries: Sequence[Path], scratch: Path) ->
     try:
         return _export(source, model, libraries, scratch)
     except ExportError as error:
-        # Coldloop is the first, and the model's own package the last.
-        for library in libraries[1:-1]:
-            if str(library) in str(error):
+        for library in libraries[:-1]:  # The last is the model's own.
+            if str(library) in str(error) and "Coldloop" not in top_names(library):
                 raise ExportError(
                     f"{error}\nThe cause lies in the library {top_names(library)[0]}, of which the "
                     "built-in compiler takes only a part. Use --compiler omc."

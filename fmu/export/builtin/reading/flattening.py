@@ -46,7 +46,9 @@ def flatten(source: str, model: str, libraries: Sequence[Path], scratch: Path) -
         texts = {number: revision.text() for number, revision in revisions.items()}
         # Without its connections the model lacks equations, which only a partial one may.
         main = _source_number(str(top))
-        texts[main] = f"partial {texts[main]}{marks.DEFINITIONS}"
+        # rumoca loads a library only if this text names it, be it in a comment.
+        names = " ".join(name for library in roots for name in top_names(library))
+        texts[main] = f"partial {texts[main]}{marks.DEFINITIONS}\n// {names}\n"
         for number, copy in copies.items():
             if number != main:
                 copy.parent.mkdir(parents=True, exist_ok=True)

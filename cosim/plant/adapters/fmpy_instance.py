@@ -118,10 +118,14 @@ class FmpyInstance:
             choose(True, len(wanted), (ctypes.c_char_p * len(wanted))(*map(str.encode, wanted)))
 
     def _stepper_2(self) -> Callable[[float, float], float | None]:
-        step, component = self._fmu.dll.fmi2DoStep, self._fmu.component
+        """As in `_transfer`, the arguments are converted once."""
+        start, length = ctypes.c_double(), ctypes.c_double()
+        component = ctypes.c_void_p(self._fmu.component)
+        step = partial(self._fmu.dll["fmi2DoStep"], component, start, length, 1)
 
         def do_step(time_s: float, step_s: float) -> None:
-            if (status := step(component, time_s, step_s, 1)) > WARNING:
+            start.value, length.value = time_s, step_s
+            if (status := step()) > WARNING:
                 self._follow_up(status, time_s)
 
         return do_step

@@ -31,7 +31,7 @@ SHORT = ("--set", "duration_s=600")
 @pytest.fixture
 def corner(cli, monkeypatch):
     """The model's FMU, with its sources in the current folder."""
-    monkeypatch.setattr("cosim.api.write_report", lambda _: None)
+    monkeypatch.setattr("cosim.api.write_report", lambda *_: None)
     monkeypatch.setattr("cosim.verification.judging.verify_page.write_report", lambda *_: None)
     Path("Corner.mo").write_text(CORNER)
     Path("Values.mo").write_text("package Values constant Real G = 330; end Values;")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Protocol
 
@@ -79,6 +80,7 @@ class Plant:
             self._do_step(time_s, step_s)
         except FmuError as error:
             if error.ended_s is None or error.ended_s < self._end_s - same_instant_s(time_s):
+                self._heed(error)
                 raise
 
     def act(self, valves: Flags, compressors: Flags) -> bool:
@@ -96,12 +98,22 @@ class Plant:
         if (state := self._values.tobytes()) == self._applied:
             return False
         self._applied = state
-        reading = self._stepper.change(self._now_s, self._write)
+        try:
+            reading = self._stepper.change(self._now_s, self._write)
+        except FmuError as error:
+            self._heed(error)
+            raise
         self.power_after = math.nan if reading is None else reading[self.power_place]
         return True
 
     def close(self) -> None:
         self._instance.close()
+
+    def _heed(self, error: FmuError) -> None:
+        """An FMU that asks to end must be terminated, and may write its own results then."""
+        if error.ended_s is not None:
+            with suppress(FmuError):
+                self.close()
 
     def _place(self, signals: Mapping[str, ArrayLike]) -> None:
         for key, value in signals.items():

@@ -290,7 +290,7 @@ static int terminate(void *c) {
   IN(RUNNING | CUT_SHORT);
   s->state = TERMINATED;
   if (has(s, "hang-last")) hang();
-  if (has(s, "farewell")) puts("terminated");
+  if (has(s, "farewell") || has(s, "quit")) puts("terminated"), fflush(stdout);
   return has(s, "error-last") ? refuse(s, "the log cannot be closed") : OK;
 }
 

@@ -131,9 +131,6 @@ def test_a_refusal_carries_what_the_fmu_logged(specimen, rows_of, backend, kind,
     ("version", "interface", "fault", "message"),
     [
         (2, "cs", "discard", "fmi2DoStep returned discard"),
-        (2, "cs", "quit", "asked to end"),
-        (2, "me", "quit", "asked to end"),
-        (3, "me", "quit", "asked to end"),
         (2, "me", "restless", "does not settle"),
         (2, "me", "nan", "CVode cannot integrate"),
     ],
@@ -145,10 +142,15 @@ def test_a_step_cut_short_is_an_error(
         rows_of(specimen.scenario(specimen(version, interface, fault, 20), fmu__backend=backend))
 
 
-@pytest.mark.parametrize(("fault", "message"), [("quit", "asked to end"), ("hasty", "early")])
-def test_an_fmi_3_step_cut_short_is_an_error(specimen, rows_of, fault, message):
-    with pytest.raises(FmuError, match=message):
-        rows_of(specimen.scenario(specimen(3, "cs", fault, 20)))
+def test_an_fmu_that_asks_to_end_is_terminated(specimen, rows_of, backend, kind, capfd):
+    with pytest.raises(FmuError, match="asked to end"):
+        rows_of(specimen.scenario(specimen(*kind, "quit", 20), fmu__backend=backend))
+    assert capfd.readouterr().out == "terminated\n"
+
+
+def test_an_early_return_that_was_not_allowed_is_an_error(specimen, rows_of):
+    with pytest.raises(FmuError, match="returned early"):
+        rows_of(specimen.scenario(specimen(3, "cs", "hasty", 20)))
 
 
 def test_an_fmi_3_slave_at_another_time_is_reported_once(specimen, rows_of, capfd):

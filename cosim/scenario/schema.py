@@ -126,6 +126,8 @@ class FmuSource(Section):
     def _one_plant(self) -> Self:
         if self.file and self.model:
             raise ValueError("both a file (--fmu) and a model (--model) are given; give one")
+        if self.file and self.file.endswith(".mo"):
+            raise ValueError(f"{self.file} is Modelica source, not an FMU; give it as --model")
         if self.libraries and not self.model:
             raise ValueError("libraries (--library) serve a model; give that as --model")
         return self

@@ -46,6 +46,14 @@ def definitions(code: Code) -> list[Definition]:
     return whole.inner
 
 
+def base_places(found: Definition, code: Code) -> list[int]:
+    """Where the last name of each class that a class extends stands."""
+    starts = [at + 1 for at in found.places if code[at] == "extends"]
+    named = code.find(found.places.start, found.name)
+    starts += [named + 2] * (code[named + 1] == "=")
+    return [code.find(at, "(", ";", "annotation") - 1 for at in starts]
+
+
 def within(code: Code) -> list[str]:
     """The packages around a file's classes, from the outermost."""
     return code.words[1 : code.find(0, ";") : 2] if code[0] == "within" else []

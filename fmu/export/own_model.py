@@ -7,7 +7,15 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
-from fmu.export.classes import Definition, definitions, models_in, top_file, top_names, within
+from fmu.export.classes import (
+    Definition,
+    base_places,
+    definitions,
+    models_in,
+    top_file,
+    top_names,
+    within,
+)
 from fmu.export.errors import ExportError
 from fmu.export.library import library_path
 from fmu.export.store import MODEL_NAME, modifiers
@@ -140,10 +148,7 @@ def _no_choice(given: Path, wanted: str | None, fitting: list[str], usable: list
 
 def _bases(found: Definition, code: Code) -> set[str]:
     """The last names of the classes that a class extends."""
-    starts = [at + 1 for at in found.places if code[at] == "extends"]
-    named = code.find(found.places.start, found.name)
-    starts += [named + 2] * (code[named + 1] == "=")
-    return {code[code.find(at, "(", ";", "annotation") - 1] for at in starts}
+    return {code[at] for at in base_places(found, code)}
 
 
 def _stores(models: Mapping[str, tuple[Definition, Code]]) -> set[str]:

@@ -46,7 +46,7 @@ def test_a_stored_run_of_a_model_runs_again_without_its_sources(cli, corner):
     assert cli("fmu", "Corner.mo", *OWN)[:2] == (0, f"{corner}\n")
     status, _, err = cli("run", "--model", "Corner.mo", *OWN, *SHORT, "--out", "first")
     assert status == 0
-    assert "has 3 cases and 2 compressors. Neighbours: 1–3." in err
+    assert "From Corner.mo: cases = 3, compressors = 2, neighbours = 1–3." in err
     assert "assumes what Corner.mo does not tell: wall_kg = 260." in err
     result = cosim.load("first")
     assert result.kpis["notes"][-1] in err

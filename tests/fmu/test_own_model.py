@@ -1,11 +1,17 @@
 """Finding a user's class and its libraries. Nothing here is compiled to the end."""
 
+import math
+
 import pytest
 
 from fmu.export import ExportError, Model, build, cache
+from fmu.export.builtin.reading.flattening import flatten
+from fmu.export.builtin.solving.lowering import lower
 from fmu.export.own_model import locate, split
+from fmu.export.routes import sources
 
 STORE = "extends Coldloop.Stores.Detailed(nCases=2);"
+REDECLARED = "redeclare Coldloop.Components.PaperEvaporator evaporators"
 FILES = {
     "One.mo": f"model Part Real x = 1; end Part;\nmodel Shop {STORE} end Shop;",
     "Two.mo": f"package Two model A {STORE} end A; model B {STORE} end B; end Two;",
@@ -61,6 +67,34 @@ def test_the_class_and_its_package_are_found(typed, name, library):
 def test_what_cannot_be_built_is_explained(typed, libraries, message):
     with pytest.raises(ExportError, match=message):
         build(Model(*split(typed), libraries), "builtin")
+
+
+@pytest.mark.parametrize(
+    ("base", "modifier", "message"),
+    [
+        ("Detailed", "mMax=2", "has no mMax"),
+        ("Detailed", "rack(size=2)", "has no size"),
+        ("Detailed", "cases(each GFoodAir=3)", "cases.GFoodAir is final in PartialStore"),
+        ("Detailed", f"{REDECLARED}(each G=1)", "redeclared evaporators already. Extend PartialS"),
+        ("PartialStore", f"{REDECLARED}(each G=1, each tFill=9)", "has no tFill"),
+        ("Detaled", "nCases=2", "Detaled` does not exist"),
+    ],
+)
+def test_a_modifier_that_would_be_lost_is_refused(tmp_path, base, modifier, message):
+    (tmp_path / "M.mo").write_text(f"model M extends Coldloop.Stores.{base}({modifier}); end M;")
+    with pytest.raises(ExportError, match=message):
+        build(Model("M.mo"), "builtin")
+
+
+def test_the_standard_librarys_builtin_functions_are_taken(tmp_path):
+    (tmp_path / "M.mo").write_text(
+        "package M function asin input Real u; output Real y;\n"
+        'external "builtin" y = asin(u); end asin;\n'
+        "model Pi output Real y = 2*M.asin(1.0); end Pi; end M;"
+    )
+    source, libraries = sources(Model("M.mo"), "Top")
+    system = lower(flatten(source, "Top", libraries, tmp_path))
+    assert [float(x.value) for x in system.variables if x.name == "y"] == [pytest.approx(math.pi)]
 
 
 def test_a_build_is_named_by_content(tmp_path, monkeypatch):

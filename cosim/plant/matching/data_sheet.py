@@ -37,6 +37,10 @@ def settle(
     if parameters.is_from_library(variables):
         scenario = parameters.completed(scenario, variables)
 
+    if scenario.fmu.model:
+        notes.append(
+            f"The controllers take its evaporators for the {scenario.store.plant} plant's."
+        )
     if assumed := [*_assumed(scenario, scenario.fmu.is_given and pairs is None)]:
         notes.append(
             f"The controllers' data sheet assumes what {name} does not tell: "
@@ -75,8 +79,8 @@ def _library_notes(
     scenario: Scenario, variables: Variables, pairs: layout.Pairs | None, name: str
 ) -> Iterator[str]:
     store = scenario.store
-    joined = "" if pairs is None else f" Neighbours: {_shown_pairs(pairs)}."
-    yield f"{name} has {store.cases} cases and {store.rack_size} compressors.{joined}"
+    joined = "" if pairs is None else f", neighbours = {_shown_pairs(pairs)}"
+    yield f"From {name}: cases = {store.cases}, compressors = {store.rack_size}{joined}."
     is_stated = "neighbours" in store.model_fields_set
     if is_stated and pairs is not None and pairs != layout.ordered(store.pairs):
         yield (

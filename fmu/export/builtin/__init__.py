@@ -28,7 +28,11 @@ def export(source: str, model: str, libraries: Sequence[Path], scratch: Path) ->
         return _export(source, model, libraries, scratch)
     except ExportError as error:
         for library in libraries[:-1]:  # The last is the model's own.
-            if str(library) in str(error) and "Coldloop" not in top_names(library):
+            if (
+                str(library) in str(error)
+                and "Coldloop" not in top_names(library)
+                and "--library" not in str(error)
+            ):
                 raise ExportError(
                     f"{error}\nThe cause lies in the library {top_names(library)[0]}, of which the "
                     "built-in compiler takes only a part. Use --compiler omc."

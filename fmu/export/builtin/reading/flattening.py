@@ -11,14 +11,16 @@ from fmu.export.builtin.reading import marks
 from fmu.export.builtin.reading.decoding import decode
 from fmu.export.builtin.reading.flat import Flat, Source, Span
 from fmu.export.builtin.reading.folding import Folds, fold
-from fmu.export.builtin.reading.hazards import hazards, stray_modifiers
+from fmu.export.builtin.reading.hazards import hazards
 from fmu.export.builtin.reading.links import lift
+from fmu.export.builtin.reading.modifiers import faulty_modifiers
 from fmu.export.builtin.reading.unfolding import UnlikeError, unfold
 from fmu.export.classes import files_in_use, missing_libraries, top_names
 from fmu.export.errors import ExportError
 from fmu.export.tokens import Code
 
 _FAILURES = (rumoca.RumocaError, RuntimeError, OSError)
+_BUILTIN = re.compile(r'\bexternal +"builtin" +(\w+) *= *')
 
 
 def flatten(source: str, model: str, libraries: Sequence[Path], scratch: Path) -> Flat:
@@ -33,7 +35,7 @@ def flatten(source: str, model: str, libraries: Sequence[Path], scratch: Path) -
     files = {top: (top, Code(source))}
     for path, code in files_in_use(source, [*roots]).items():
         library = max((root for root in roots if path.is_relative_to(root)), key=str)
-        files[roots[library] / path.relative_to(library)] = (path, code)
+        files[roots[library] / path.relative_to(library)] = (path, _without_builtins(code))
     copies = {_source_number(str(copy)): copy for copy in files}
     codes = {number: files[copy][1] for number, copy in copies.items()}
     sources = {n: Source(str(files[copy][0]), codes[n].text) for n, copy in copies.items()}
@@ -70,15 +72,18 @@ def flatten(source: str, model: str, libraries: Sequence[Path], scratch: Path) -
         raise _explain(message, codes, Flat(sources)) from error
 
 
+def _without_builtins(code: Code) -> Code:
+    """The standard library's `sin` and its like are external only in name."""
+    text, count = _BUILTIN.subn(r"algorithm \1 := .", code.text)
+    return Code(text) if count else code
+
+
 def _screen(codes: dict[int, Code], flat: Flat) -> None:
     for number, code in codes.items():
         for at, construct in hazards(code):
             raise flat.refusal(_span(number, code, at), construct)
-    for number, at in stray_modifiers(codes):
-        raise ExportError(
-            f"{flat.locate(_span(number, codes[number], at))}: the class that is extended has no "
-            f"{codes[number][at]}. Correct the name."
-        )
+    for number, at, fault in faulty_modifiers(codes):
+        raise ExportError(f"{flat.locate(_span(number, codes[number], at))}: {fault}.")
 
 
 def _span(number: int, code: Code, at: int) -> Span:

@@ -1,8 +1,7 @@
 """Read the source text for what rumoca gets wrong without a word, or refuses with no place."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from fmu.export.tokens import Code
 
@@ -42,18 +41,6 @@ def hazards(code: Code) -> Iterator[tuple[int, str]]:
         opens_branch = (word == "then" and in_condition) or (word == "else" and starts_statement)
         in_condition = in_condition and word != "then"
         starts_statement = opens_branch or word in _STATEMENT_FOLLOWS
-
-
-def stray_modifiers(codes: Mapping[int, Code]) -> Iterator[tuple[int, int]]:
-    """Names that an `extends` modifies and that occur nowhere else. rumoca skips them."""
-    uses = Counter(word for code in codes.values() for word in code)
-    for key, code in codes.items():
-        in_extends, depth = False, 0
-        for at, word in enumerate(code):
-            in_extends = word == "extends" or (in_extends and word != ";")
-            depth += (word == "(") - (word == ")")
-            if in_extends and depth == 1 and code[at + 1] == "=" and uses[word] == 1:
-                yield key, at
 
 
 def _refused_call(code: Code, at: int) -> str | None:

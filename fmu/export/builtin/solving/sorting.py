@@ -57,9 +57,11 @@ def solve(
             )
         )
     for row in spare:
+        symbol = unknowns[row_of.index(-1)][0]
         raise flat.refusal(
             equations[row].span,
-            "an equation with no unknown left to solve for, as when it ties states to each other",
+            "an equation with no unknown left to solve for, as when it ties states to each other "
+            f"or a part is not connected (no equation is left for {symbol})",
         )
 
     for block in _blocks([sides[row][0] + sides[row][1] for row in row_of]):

@@ -4,10 +4,13 @@ import os
 import threading
 import time
 
+import numpy as np
 import pytest
 
+import cosim
 from cosim.errors import InputError, RunError
 from cosim.running.isolation import relay
+from optimizers import Action, Alarm
 from tests.plant.specimen import SIZE, Scripted, assert_right, read_rows
 
 
@@ -145,3 +148,20 @@ def test_a_run_of_over_400_000_steps_loses_no_row(specimen, supervise, out):
     scenario = specimen.scenario(specimen(), duration_s=420_000, controller__sample_s=600)
     assert supervise(scenario, Steady)["energy_kWh"] == pytest.approx(3 * 420_000 / 3600)
     assert read_rows(out)["time_s"].tolist() == list(range(0, 420_001, 600))
+
+
+def test_faults_act_on_a_foreign_fmu_and_alarms_outlive_its_crash(specimen, out):
+    class Worried:
+        sample_s = 5
+
+        def step(self, measured):
+            on = np.ones_like(measured.valves_open), np.ones_like(measured.compressors_on)
+            return Action(*on, alarms=[Alarm("shut", "")] * (not measured.valves_open[0]))
+
+    stuck = {"kind": "valve-stuck", "at_s": 12, "cases": [1], "state": "closed"}
+    scenario = specimen.scenario(specimen(fault="abort", at_s=22), events=[stuck])
+    with pytest.raises(RunError, match="crashed at 22 s"):
+        cosim.run(scenario, Worried, out=out)
+    result = cosim.load(out)
+    assert result.trajectory.set_index("time_s")["valve_1"].idxmin() == 12
+    assert [alarm["time_s"] for alarm in result.kpis["alarms"]] == [0, 15, 20]

@@ -16,7 +16,7 @@ PAPER = bundled.FOLDER / "paper-open-loop.csv"
 @pytest.fixture
 def finished(cli, monkeypatch):
     """The folder of a run whose actions are those of the stored reference."""
-    monkeypatch.setattr("cosim.api.write_report", lambda _: None)
+    monkeypatch.setattr("cosim.api.write_report", lambda *_: None)
     assert cli("replay", "--actions", PAPER, "--set", "duration_s=600", "--out", "run")[0] == 0
     return Path("run")
 

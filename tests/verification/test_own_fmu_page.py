@@ -44,7 +44,7 @@ def make_foreign(write_csv):
 
 def test_the_pages_commands_lead_to_a_verified_comparison(cli, no_omc, write_csv, monkeypatch):
     # Drawing takes longer than all else here, and has tests of its own.
-    monkeypatch.setattr("cosim.api.write_report", lambda _: None)
+    monkeypatch.setattr("cosim.api.write_report", lambda *_: None)
     monkeypatch.setattr("cosim.verification.judging.verify_page.write_report", lambda *_: None)
     for language, block in re.findall(r"```(\w+)\n(.*?)```", PAGE.read_text(), re.DOTALL):
         if language == "toml":

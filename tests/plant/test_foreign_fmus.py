@@ -4,6 +4,7 @@ COLDLOOP_REFERENCE_FMUS names a folder with the Modelica Association's as 2/NAME
 COLDLOOP_DYMOLA_FMUS names the folder models/bin/Dymola of ThummeTo/FMIZoo.jl.
 """
 
+import locale
 import math
 import os
 import zipfile
@@ -33,6 +34,14 @@ def bundle(key, variables):
 
 def folder_of(variable):
     return Path(os.environ.get(variable) or pytest.skip(f"{variable} is not set"))
+
+
+@pytest.fixture(autouse=True)
+def same_locale():
+    """Dymola 2022x's FMUs change the locale of the process that loads them."""
+    before = locale.setlocale(locale.LC_ALL)
+    yield
+    locale.setlocale(locale.LC_ALL, before)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """An FMI 2.0 instance, or an FMI 3.0 Model Exchange one, through PyFMI."""
 
+import ctypes
 import importlib.util
 import io
 import math
@@ -98,6 +99,8 @@ class PyfmiInstance:
             )
         except FMUException as error:
             raise self.log.failure(f"it could not be instantiated. PyFMI says: {error}") from None
+        # Dropping it terminates the FMU, which FMI forbids after an error. So only `close` may.
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._model))
 
     def setter(self, variables: Sequence[Variable]) -> Callable[[Floats], None]:
         calls = self._calls("set", variables)
@@ -134,7 +137,11 @@ class PyfmiInstance:
     def exit_initialisation(self) -> None:
         self._model.exit_initialization_mode()
 
+    @_checked
     def close(self) -> None:
+        if not self._is_2:  # PyFMI does this itself for FMI 2 alone.
+            self._model.terminate()
+        ctypes.pythonapi.Py_DecRef(ctypes.py_object(self._model))
         del self._model
 
     def do_step(self, time_s: float, step_s: float) -> None:

@@ -6,7 +6,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.lock
 
-.PHONY: cosim fmu verify test lint bench lock clean
+.PHONY: cosim fmu verify test lint mutants bench lock clean
 
 cosim: .venv/installed
 	$(BIN)/coldloop compare "$(SCENARIO)" $(ARGS)
@@ -27,6 +27,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+mutants: .venv/installed-mutants
+	nice $(BIN)/python -m tests.mutation $(ARGS)
+
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -36,7 +39,7 @@ lock: | $(BIN)/python
 		--no-annotate pyproject.toml -o requirements.lock
 
 clean:
-	rm -rf .venv fmu/build
+	rm -rf .venv build fmu/build
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -51,3 +54,7 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) -e ".[dev]"
 	@touch $@ .venv/installed
+
+.venv/installed-mutants: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) -e ".[mutants]"
+	@touch $@ .venv/installed-dev .venv/installed

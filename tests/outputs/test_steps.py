@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from optimizers import Schedule
 from tests.outputs.taping import decision, decoded
 
 TIMES_S = [0, 10, 20, 30, 40]
-in_blocks = pytest.mark.parametrize("cuts", [(), (10, 20, 30)], ids=["one block", "four blocks"])
+in_blocks = pytest.mark.parametrize("cuts", [(), (20,), (10, 20, 30)], ids=str)
 
 
 def joined(blocks, field):
@@ -54,6 +55,12 @@ def test_energy_is_the_fmus_own_integral_where_it_has_one(cuts):
 
     assert used_kWh() == pytest.approx([0, 3, 4.5, 5.5, 7.5])
     assert used_kWh(energy=[50, 51, 53, 56, 60]) == pytest.approx([0, 1, 3, 6, 10])
+
+
+def test_each_step_has_the_price_that_holds_during_it():
+    prices = Schedule.of([[0, 0.1], [10, 0.2], [20, 0.3], [30, 0.4], [40, 0.5]])
+    blocks = decoded(TIMES_S, {0: decision([1], [1], 1)}, prices=prices, power=[1] * 5)
+    assert joined(blocks, "price_per_kWh") == [0.1, 0.2, 0.3, 0.4]
 
 
 def test_a_span_takes_the_steps_that_start_in_it_but_for_rounding():

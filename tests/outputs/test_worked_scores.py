@@ -84,6 +84,17 @@ def test_food_extremes_are_those_of_one_case_and_not_of_the_mean(run):
     )
 
 
+def test_food_beyond_either_of_its_limits():
+    assert_scores(
+        scored(limits=Limits(food_min_degC=2.5, food_max_degC=[3.25, 4])),
+        max_food_above_K=2,
+        max_food_below_K=1.5,
+        food_excess_Kh=(20 * (0.5 + 2) + 45 * (1.5 + 1) + 30 * (0.25 + 0.5)) / 2 / 3600,
+    )
+    within = scored(limits=Limits(food_max_degC=7))
+    assert_scores(within, max_food_above_K=0, max_food_below_K=0, food_excess_Kh=0)
+
+
 def test_air_and_its_excess(run):
     assert_scores(
         run,
@@ -140,6 +151,11 @@ def test_the_median_decision_time_is_the_lower_middle_one_to_one_percent(times_m
     for cuts in ((), (10, 40)):
         found = scored(timed, cuts=cuts).result()["median_decision_ms"]
         assert found == pytest.approx(median_ms, rel=0.01)
+
+
+def test_a_change_by_a_fault_has_no_decision_time():
+    faulted = {0: decision([1, 1], [1], 4, 3.0), 10: decision([1, 1], [0], 0, float("nan"))}
+    assert_scores(scored(faulted), max_decision_ms=3, compressor_switches=1)
 
 
 def test_a_period_has_its_own_steps_and_the_switches_at_its_start():

@@ -48,6 +48,9 @@ def test_the_least_used_compressor_starts_and_the_most_used_stops():
     running = [np.flatnonzero(rack.switch_to(n, t)).tolist() for t, n in counts.items()]
     # By 160 s the three have run for 20.5, 30 and 60 s.
     assert running == [[0], [], [1, 2], [2], [0, 2], [0], [0, 1]]
+    # A late second counts for no more than an early one.
+    *_, last = (rack.switch_to(n, t) for t, n in ((161, 0), (1000, 1), (1001, 0), (1002, 1)))
+    assert (last.dtype, last.tolist()) == (bool, [True, False, False])
 
 
 def test_of_equally_used_compressors_the_first_start():

@@ -14,7 +14,7 @@ from benchmarks.table import Row, markdown, show
 from cosim.running.direct import score
 from cosim.scenario.schema import Scenario
 from optimizers import Action, Measurement
-from optimizers.boundary import refrigerant
+from optimizers.boundary.refrigerant import R134A
 from optimizers.controllers.mpc.hierarchy import Mpc
 
 OTHERS = ("pi", "pi-tuned", "linear", "greedy", "exact")
@@ -50,7 +50,7 @@ def floor_kW(scenario: Scenario) -> float:
     design, limits, loads = scenario.store.design(), scenario.limits, scenario.loads
     bar = limits.suction_max_bar.at(0)
     case_W = design.ambient_W_K * (design.ambient_degC - limits.air_max_degC) + loads.air_W.at(0)
-    flow = design.cases * case_W / refrigerant.latent_J_kg(bar) + loads.extra_flow_kg_s.at(0)
+    flow = design.cases * case_W / R134A.latent_J_kg(bar) + loads.extra_flow_kg_s.at(0)
     return float(flow / design.compressor_kg_s(bar) * design.compressor_kW(bar))
 
 

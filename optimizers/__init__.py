@@ -12,6 +12,7 @@ from optimizers.boundary.interface import Action, Alarm, Controller, Diagnostics
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Limits
 from optimizers.controllers.factory import make
+from optimizers.watching.watch import Findings, Watch
 
 if TYPE_CHECKING:
     from optimizers.selection.exact_selection import exact
@@ -26,6 +27,7 @@ __all__ = [
     "Controller",
     "Design",
     "Diagnostics",
+    "Findings",
     "Limits",
     "Measurement",
     "Predictor",
@@ -33,6 +35,7 @@ __all__ = [
     "Schedule",
     "Selection",
     "Setup",
+    "Watch",
     "exact",
     "greedy",
     "linear",

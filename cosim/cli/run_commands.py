@@ -18,8 +18,9 @@ from cosim.cli.options import (
     with_overrides,
 )
 from cosim.files.folder import REPORT
+from optimizers.controllers.factory import NAMES
 
-_CHOICES = "pi, pi-tuned, linear, greedy, exact, mpc, package.module:Class or file.py:Class."
+_CHOICES = f"{', '.join(NAMES)}, package.module:Class or file.py:Class."
 
 
 @with_overrides(*PLANT, *PRICES)

@@ -4,11 +4,9 @@ import numpy as np
 
 from cosim.outputs.steps import Steps
 from optimizers import Design
-from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Floats
 
 _J_PER_KWH = 3.6e6
-_FITS_BAR = (0.2, 3.3)
 
 
 class StoredCold:
@@ -30,10 +28,11 @@ class StoredCold:
         first, last, design = self._first, self._last, self._design
         bars = [float(state["suction"][0]) for state in (first, last) if state]
         # Outside the fits, an FMU has another refrigerant, and the data sheet is not its own.
-        if not bars or not all(_FITS_BAR[0] <= bar <= _FITS_BAR[1] for bar in bars):
+        low, high = design.refrigerant.range_bar
+        if not bars or not all(low <= bar <= high for bar in bars):
             return {"cold_gained_kWh": None, "settled_energy_kWh": None}
         bar = sum(bars) / 2
-        latent_J_kg = refrigerant.latent_J_kg(bar)
+        latent_J_kg = design.refrigerant.latent_J_kg(bar)
         J_per_unit = {
             "food": design.food_J_K,
             "air": design.air_J_K,

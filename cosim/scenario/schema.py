@@ -38,7 +38,7 @@ def _storable(settings: dict[str, Any]) -> dict[str, Any]:
 class Controllers(Control):
     name: str = Field("greedy", description="The controller that `run` uses")
     compare: Annotated[list[str], Field(min_length=1)] = Field(
-        ["pi", "pi-tuned", "linear", "greedy", "exact"],
+        ["conventional", "pi", "pi-tuned", "linear", "greedy", "exact"],
         description="Those that `compare` uses; savings are against conventional, or the first",
     )
     conductance_error: Annotated[Number, Field(gt=-1, le=10)] = Field(

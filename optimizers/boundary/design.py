@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Each, Floats, NumberOrEach
+from optimizers.boundary.refrigerant import R134A, Refrigerant
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Design:
     flow_s: float = 50.0
     compressor_m3_s: NumberOrEach = 0.02
     volumetric_efficiency: float = 0.81
+    refrigerant: Refrigerant = R134A
 
     def __post_init__(self) -> None:
         for key in _BY_UNIT:
@@ -47,7 +48,8 @@ class Design:
     def average(self) -> Self:
         """The same store with every case, and every compressor, as the mean of them."""
         means: dict[str, Any] = {key: mean(getattr(self, key)) for key in _BY_UNIT}
-        return replace(self, **means)
+        unequal = any(isinstance(getattr(self, key), Each) for key in means)
+        return replace(self, **means) if unequal else self
 
     @cached_property
     def sizes(self) -> Floats:
@@ -80,13 +82,13 @@ class Design:
         return sparse.csr_array(links - sparse.diags_array(links.sum(axis=1)))
 
     def compressor_kg_s(self, suction_bar: float) -> float:
-        return refrigerant.density_kg_m3(suction_bar) * self.swept_m3_s
+        return self.refrigerant.density_kg_m3(suction_bar) * self.swept_m3_s
 
     def compressor_kW(self, suction_bar: float) -> float:
-        return refrigerant.work_J_m3(suction_bar) * self.swept_m3_s / 1000
+        return self.refrigerant.work_J_m3(suction_bar) * self.swept_m3_s / 1000
 
     def manifold_kg_bar(self, suction_bar: float) -> float:
-        return self.manifold_m3 * refrigerant.density_slope_kg_m3bar(suction_bar)
+        return self.manifold_m3 * self.refrigerant.density_slope_kg_m3bar(suction_bar)
 
     def with_conductances_times(self, factor: float) -> Self:
         """The same data sheet with every conductance wrong by one factor."""

@@ -1,36 +1,72 @@
-"""The controllers' own table of R134a properties against suction pressure in bar.
+"""The controllers' own table of a refrigerant's properties against suction pressure in bar."""
 
-The fits are those of Larsen, Izadi-Zamanabadi and Wisniewski (2007), as Yang quotes them. They
-use only + and ×, so they take NumPy arrays and CasADi symbols as well as floats.
-"""
-
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
+
+import numpy as np
+
+from optimizers.boundary.arrays import Floats
 
 T = TypeVar("T")
 
 
-def evaporation_degC(bar: T) -> T:
-    return _polynomial(bar, -4.3544, 29.2240, -51.2005)
+@dataclass(frozen=True)
+class Refrigerant:
+    """Polynomials, highest power first. They take arrays and CasADi symbols as well as floats."""
+
+    evaporation: tuple[float, ...]
+    latent: tuple[float, ...]
+    density: tuple[float, ...]
+    density_slope: tuple[float, ...]
+    work: tuple[float, ...]
+    range_bar: tuple[float, float]
+
+    def evaporation_degC(self, bar: T) -> T:
+        return _polynomial(bar, self.evaporation)
+
+    def latent_J_kg(self, bar: T) -> T:
+        return _polynomial(bar, self.latent)
+
+    def density_kg_m3(self, bar: T) -> T:
+        return _polynomial(bar, self.density)
+
+    def density_slope_kg_m3bar(self, bar: T) -> T:
+        return _polynomial(bar, self.density_slope)
+
+    def work_J_m3(self, bar: T) -> T:
+        """Compression work for each cubic metre drawn from the manifold."""
+        return _polynomial(bar, self.work)
+
+    def work_kJ_kg(self, bar: Any) -> Any:
+        return self.work_J_m3(bar) / (1000 * self.density_kg_m3(bar))
+
+    def bar_at(self, evaporation_degC: Any) -> Any:
+        """The inverse of `evaporation_degC`, held at the ends of the range."""
+        return np.interp(evaporation_degC, self._evaporations_degC, self.bars)
+
+    @cached_property
+    def bars(self) -> Floats:
+        """A grid over the range, for reading a fit backwards."""
+        return np.linspace(*self.range_bar, 311)
+
+    @cached_property
+    def _evaporations_degC(self) -> Floats:
+        return self.evaporation_degC(self.bars)
 
 
-def latent_J_kg(bar: T) -> T:
-    return _polynomial(bar, 0.0217e5, -0.1704e5, 2.2988e5)
+R134A = Refrigerant(
+    evaporation=(-4.3544, 29.2240, -51.2005),
+    latent=(0.0217e5, -0.1704e5, 2.2988e5),
+    density=(4.6073, 0.3798),
+    density_slope=(-0.0329, 0.2161, -0.4742, 5.4817),
+    work=(0.0265e5, -0.4346e5, 2.4923e5, 1.2189e5),
+    range_bar=(0.2, 3.3),
+)
+"""The fits of Larsen, Izadi-Zamanabadi and Wisniewski (2007), as Yang quotes them."""
 
 
-def density_kg_m3(bar: T) -> T:
-    return _polynomial(bar, 4.6073, 0.3798)
-
-
-def density_slope_kg_m3bar(bar: T) -> T:
-    return _polynomial(bar, -0.0329, 0.2161, -0.4742, 5.4817)
-
-
-def work_J_m3(bar: T) -> T:
-    """Compression work for each cubic metre drawn from the manifold."""
-    return _polynomial(bar, 0.0265e5, -0.4346e5, 2.4923e5, 1.2189e5)
-
-
-def _polynomial(x: T, *coefficients: float) -> T:
+def _polynomial(x: T, coefficients: tuple[float, ...]) -> T:
     total: Any = 0.0
     for coefficient in coefficients:
         total = total * x + coefficient

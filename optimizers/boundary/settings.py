@@ -4,7 +4,15 @@ import math
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    StrictBool,
+    model_validator,
+)
 
 from optimizers.boundary.arrays import Each, Floats, NumberOrEach
 from optimizers.boundary.schedule import Schedule
@@ -107,7 +115,7 @@ class BilevelSettings(Section):
     """The settings that `linear`, `greedy` and `exact` share."""
 
     sample_s: Interval = Field(
-        60.0, description="Time between decisions; pi and mpc have their own"
+        60.0, description="Time between decisions of linear, greedy, exact and your own"
     )
     threshold_K2s: NonNegative = Field(1.0, description="The paper's Δ, per ten cases and period")
     horizon: Annotated[Count, Field(le=20)] = Field(1, description="Periods planned (Remark 2)")
@@ -138,11 +146,11 @@ class MpcSettings(Section):
         10.0, description="Time between decisions"
     )
     switch_kWh: Annotated[NonNegative, Field(le=100)] = Field(
-        0.018, description="The energy that is worth one compressor switch; more switches less"
+        0.028, description="The energy that is worth one compressor switch; more switches less"
     )
     compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
     compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")
-    valve_min_on_s: Dwell = Field(20.0, description="Shortest time that a valve is open")
+    valve_min_on_s: Dwell = Field(10.0, description="Shortest time that a valve is open")
     valve_min_off_s: Dwell = Field(20.0, description="Shortest time that it is closed")
     valve_cycle_s: Dwell = Field(60.0, description="Shortest time from one opening to the next")
     plan_s: Annotated[NonNegative, Field(le=86400)] = Field(
@@ -154,9 +162,45 @@ class MpcSettings(Section):
     time_limit_s: Positive = Field(30.0, description="Limit on the time of one plan")
 
 
+class ConventionalSettings(Section):
+    """The settings of `conventional`. Its gains and its zone follow from the data sheet."""
+
+    sample_s: Annotated[Number, Field(ge=0.1, le=60)] = Field(
+        2.0, description="Time between decisions"
+    )
+    pulse_s: Annotated[Number, Field(ge=4, le=3600)] = Field(
+        80.0, description="Time from one opening of a valve to the next"
+    )
+    switches_per_hour: Annotated[Number, Field(ge=0.1, le=3600)] = Field(
+        24.0, description="The neutral zone is sized for at most so many compressor switches"
+    )
+    suction_bar: Pressures | None = Field(
+        None, description="Highest top of the neutral zone; unset is just under the limit"
+    )
+    compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
+    compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")
+
+    @model_validator(mode="after")
+    def _pulses_fit(self) -> Self:
+        if self.pulse_s < 4 * self.sample_s:
+            raise ValueError("pulse_s must be at least four times sample_s")
+        return self
+
+
+class WatchSettings(Section):
+    """The watch over sensors and actuators."""
+
+    enabled: StrictBool = Field(True, description="Whether controllers look for faults")
+    overload_kW: NonNegative = Field(
+        2.5, description="The most by which one overloaded case may raise the store's power"
+    )
+
+
 class Control(BilevelSettings):
     """The settings of all our controllers."""
 
     pi: PiSettings = PiSettings()
     pi_tuned: PiSettings = PiSettings()
+    conventional: ConventionalSettings = ConventionalSettings()
     mpc: MpcSettings = MpcSettings()
+    watch: WatchSettings = WatchSettings()

@@ -7,6 +7,10 @@ from typing import Any
 from optimizers.boundary.interface import Controller, Setup
 
 _OURS: dict[str, tuple[str, Callable[[Any, Setup], Controller]]] = {
+    "conventional": (
+        "conventional.pack",
+        lambda module, setup: module.Conventional(setup, setup.control.conventional),
+    ),
     "pi": ("pi", lambda module, setup: module.Pi(setup, setup.control.pi)),
     "pi-tuned": ("pi", lambda module, setup: module.Pi(setup, setup.control.pi_tuned)),
     "linear": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "linear")),

@@ -1,4 +1,4 @@
-"""The conventional baseline (Section 2.3): a thermostat in each case and a PI rack."""
+"""The paper's baseline (Section 2.3): a thermostat in each case and a PI rack."""
 
 import math
 
@@ -20,8 +20,8 @@ class Pi:
             if settings.differential_K is None
             else self._open_above - settings.differential_K
         )
-        size = setup.design.compressors
-        self._stages_percent = (np.arange(size) + 0.5) * 100 / size
+        size, sizes = setup.design.compressors, setup.design.sizes
+        self._stages_percent = (sizes.cumsum() - sizes / 2) * 100 / size
         self._valves = np.zeros(setup.design.cases, dtype=bool)
         self._compressors = np.zeros(size, dtype=bool)
         self._integral_percent = 0.0

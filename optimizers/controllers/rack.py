@@ -1,10 +1,12 @@
 """The compressor rack: how many compressors to run (Section 3.1), and which ones."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from optimizers.boundary.arrays import Flags
+from optimizers.boundary.arrays import Flags, Floats, Indices
+from optimizers.controllers.dwell import Bank
 
 
 def conservative_count(
@@ -20,24 +22,74 @@ def conservative_count(
     return math.floor(needed) if error_bar < 0 else math.ceil(needed)
 
 
-class Rack:
-    """Starts the compressor that has run least and stops the one that has run most.
+class Rack(Bank):
+    """Of equal compressors, starts the one that has run least and stops the one that has run most.
 
-    It switches only as many as the count changes by, so spreading the hours costs no switch.
+    It switches only as many as the count changes by, so spreading the hours costs no switch. A
+    capacity is in compressors of the mean size, so among equals it is the count itself.
     """
 
-    def __init__(self, size: int) -> None:
-        self._on = np.zeros(size, dtype=bool)
-        self._run_s = np.zeros(size)
-        self._time_s = 0.0
+    def __init__(self, sizes: Floats, min_on_s: float = 0.0, min_off_s: float = 0.0) -> None:
+        super().__init__(len(sizes), min_on_s, min_off_s)
+        self._sizes, self._is_equal = sizes, not np.ptp(sizes)
+        self._run_s = np.zeros(len(sizes))
+        self._time_s = self._need = 0.0
+        self.failed = np.zeros(len(sizes), dtype=bool)
+        self._counts = np.arange(len(sizes) + 1.0)
+        self.ladder: Floats = self._counts
+        """The capacity that each count would give, were the rack switched to it now."""
+
+    @property
+    def capacity(self) -> float:
+        return float(self._sizes @ self.on)
+
+    @property
+    def available(self) -> int:
+        return len(self.ladder) - 1
+
+    def count_for(self, capacity: Any) -> Any:
+        """The inverse of `ladder`, as a fraction between two counts."""
+        return np.interp(capacity, self.ladder, self._counts)
+
+    def prepare(self, time_s: float, need: float, failed: Flags, running: Flags) -> None:
+        """Take in what is really on, and the capacity that the load is thought to need."""
+        self._count_hours(time_s)
+        self._need = need
+        if running.tobytes() != self.on.tobytes():
+            self.switch(running, time_s)
+        if failed.tobytes() != self.failed.tobytes():
+            self.failed = failed
+            self.ladder = self._counts = np.arange(np.count_nonzero(~failed) + 1.0)
+        if not self._is_equal:
+            order = [*self._queue(False, time_s)[::-1], *self._queue(True, time_s)]
+            self.ladder = np.cumsum([0.0, *self._sizes[order]])
 
     def switch_to(self, count: int, time_s: float) -> Flags:
-        self._run_s += self._on * (time_s - self._time_s)
+        self._count_hours(time_s)
+        if change := count - self.count:
+            on = self.on.copy()
+            on[self._queue(change > 0, time_s)[: abs(change)]] = change > 0
+            self.switch(on, time_s)
+        return self.on
+
+    def _count_hours(self, time_s: float) -> None:
+        self._run_s += self.on * (time_s - self._time_s)
         self._time_s = time_s
-        change = count - int(self._on.sum())
-        if change:
-            starting = change > 0
-            order = np.argsort(self._run_s if starting else -self._run_s, kind="stable")
-            self._on = self._on.copy()
-            self._on[order[self._on[order] != starting][: abs(change)]] = starting
-        return self._on
+
+    def _queue(self, starting: bool, time_s: float) -> Indices:
+        """Who starts, or stops, in which order. Those that must still wait come last."""
+        locked_s = self.locked_s(time_s)
+        order: Indices = np.lexsort((self._run_s if starting else -self._run_s, locked_s))
+        order = order.compress((self.on[order] != starting) & ~self.failed[order])
+        if self._is_equal:
+            return order
+        # The largest that does not overshoot the need, or else the smallest. So the large ones
+        # carry the base load, and a small one cycles.
+        gap = (self._need - self.capacity) * (1 if starting else -1)
+        free, queue = order[locked_s[order] == 0].tolist(), []
+        while free:
+            sizes = self._sizes[free]
+            best = np.argmax(sizes * (sizes <= gap)) if sizes.min() <= gap else sizes.argmin()
+            gap -= sizes[best]
+            queue.append(free.pop(best))
+        return np.array([*queue, *order[len(queue) :]], dtype=np.intp)

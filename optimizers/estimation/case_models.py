@@ -3,12 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from optimizers.boundary import refrigerant
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Flags, Floats, NumberOrEach
 from optimizers.boundary.design import Design
 from optimizers.selection.predictor import Predictor
 from optimizers.selection.problem import Problem
@@ -28,6 +28,16 @@ class Outlook:
     open_kg: Floats
     """The same if it is open."""
 
+    def holding(self, shut: Flags, opened: Flags) -> "Outlook":
+        """The same sample with these valves out of the choice."""
+        problem, periods = self.problem, self.problem.response.periods
+        is_free = np.tile(~(shut | opened), periods)
+        rest = Problem(
+            problem.response, problem.excess(np.tile(opened, periods)), problem.gains * is_free
+        )
+        closed_kg = np.where(opened, self.open_kg, self.closed_kg)
+        return Outlook(rest, closed_kg, np.where(shut, self.closed_kg, self.open_kg))
+
 
 class CaseModel(ABC):
     """Food and air, which both models treat alike. A subclass adds its evaporator."""
@@ -40,15 +50,23 @@ class CaseModel(ABC):
         )
 
     @abstractmethod
-    def one_case(self) -> Floats:
-        """A for food, air, wall and load of an average case on its own, for the observer's gain."""
+    def alone(self) -> Floats:
+        """A for food, air, wall and load of each case on its own, for the observer's gains.
+
+        Cases that differ in nothing but their food share one matrix, with the mean food.
+        """
 
     @abstractmethod
     def predictor(self, sample_s: float, periods: int) -> Predictor: ...
 
     @abstractmethod
     def outlook(
-        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+        self,
+        predictor: Predictor,
+        state: Floats,
+        bar: float,
+        upper_degC: NumberOrEach,
+        sample_s: float,
     ) -> Outlook: ...
 
     @abstractmethod
@@ -73,10 +91,14 @@ class CaseModel(ABC):
 
     def _fastest_per_s(self, bar: float) -> float:
         """A rate that no mode of the model much exceeds, which sets the step of `advance`."""
+        return self._fastest_heat_per_s
+
+    @cached_property
+    def _fastest_heat_per_s(self) -> float:
         d = self.design
-        links = d.food_air_W_K + d.ambient_W_K + max(d.air_evaporator_W_K, d.air_wall_W_K)
-        air = (links - 2 * self._exchange.diagonal().min()) / d.air_J_K
-        return float(2 * max(air, d.food_air_W_K / d.food_J_K.min()))
+        evaporator = np.maximum(d.air_evaporator_W_K, d.air_wall_W_K)
+        links = evaporator + d.food_air_W_K + d.ambient_W_K - 2 * self._exchange.diagonal().min()
+        return float(2 * max(np.max(links / d.air_J_K), np.max(d.food_air_W_K / d.food_J_K)))
 
     def _food_and_air(self, state: Floats, removed_W: Floats) -> Floats:
         d, air = self.design, state[AIR]
@@ -87,35 +109,35 @@ class CaseModel(ABC):
         slope[AIR] = (from_food + gained - removed_W) / d.air_J_K
         return slope
 
-    def _one_case(self, evaporator_W_K: float) -> Floats:
+    def _alone(self, evaporator_W_K: NumberOrEach) -> Floats:
         d = self.design
-        a = np.zeros((LOAD + 1, LOAD + 1))
-        a[FOOD, [FOOD, AIR]] = np.array([-1, 1]) * d.food_air_W_K / d.food_J_K.mean()
-        outward = d.food_air_W_K + d.ambient_W_K + evaporator_W_K
-        a[AIR, [FOOD, AIR, LOAD]] = np.array([d.food_air_W_K, -outward, 1]) / d.air_J_K
+        is_equal = d.average is d
+        a = np.zeros((1 if is_equal else d.cases, LOAD + 1, LOAD + 1))
+        a[:, FOOD, AIR] = d.food_air_W_K / (d.food_J_K.mean() if is_equal else d.food_J_K)
+        a[:, FOOD, FOOD] = -a[:, FOOD, AIR]
+        a[:, AIR, FOOD] = d.food_air_W_K / d.air_J_K
+        a[:, AIR, AIR] = -(d.food_air_W_K + d.ambient_W_K + evaporator_W_K) / d.air_J_K
+        a[:, AIR, LOAD] = 1 / d.air_J_K
         return a
 
-    def _linear_model(self, per_case: Floats, inputs: Floats) -> tuple[object, object, Floats]:
-        """A, B and C for the store from one case's A and B, with the states stacked by kind."""
-        d = self.design
-        each = sparse.eye_array(d.cases)
-
-        def only(row: int, column: int) -> Floats:
-            place = np.zeros_like(per_case)
-            place[row, column] = 1
-            return place
-
-        shared = per_case.copy()
-        shared[FOOD] = 0
-        food = sparse.diags_array(d.food_air_W_K / d.food_J_K)
-        a = (
-            sparse.kron(shared, each, format="csr")
-            + sparse.kron(only(FOOD, AIR) - only(FOOD, FOOD), food, format="csr")
-            + sparse.kron(only(AIR, AIR), d.exchange_W_K / d.air_J_K, format="csr")
+    def _linear_model(
+        self, alone: Floats, cooled: int, input_: NumberOrEach
+    ) -> tuple[object, object, Floats]:
+        """A, B and C for the store, with the states stacked by kind. A valve drives `cooled`."""
+        d, kinds = self.design, alone.shape[-1]
+        each = np.array(np.broadcast_to(alone, (d.cases, kinds, kinds)))
+        each[:, FOOD, AIR] = d.food_air_W_K / d.food_J_K
+        each[:, FOOD, FOOD] = -each[:, FOOD, AIR]
+        blocks = [[sparse.diags_array(entry) for entry in row] for row in each.transpose(1, 2, 0)]
+        exchange = d.exchange_W_K.tocoo()
+        exchange.data = exchange.data / np.full(d.cases, d.air_J_K)[exchange.row]
+        blocks[AIR][AIR] = blocks[AIR][AIR] + exchange
+        b = sparse.diags_array(
+            np.full(d.cases, input_), offsets=-cooled * d.cases, shape=(kinds * d.cases, d.cases)
         )
-        c = np.zeros((len(per_case), d.cases))
+        c = np.zeros((kinds, d.cases))
         c[AIR] = d.ambient_W_K * d.ambient_degC / d.air_J_K
-        return a, sparse.kron(inputs[:, None], each, format="csr"), c.ravel()
+        return sparse.block_array(blocks, format="csr"), b, c.ravel()
 
     def _air_rows(self) -> range:
         return range(AIR * self.design.cases, (AIR + 1) * self.design.cases)
@@ -129,25 +151,30 @@ class CaseModel(ABC):
 class PaperCases(CaseModel):
     """Equations (2.1) and (2.2), with a flow of m_max / Δt from each open valve."""
 
-    def one_case(self) -> Floats:
-        a = self._one_case(self.design.air_evaporator_W_K)
-        a[WALL, WALL] = -1.0  # This model has no wall; the row only has to be stable.
+    def alone(self) -> Floats:
+        a = self._alone(self.design.air_evaporator_W_K)
+        a[:, WALL, WALL] = -1.0  # This model has no wall; the row only has to be stable.
         return a
 
     def predictor(self, sample_s: float, periods: int) -> Predictor:
         # B is for an evaporation temperature of −1 °C, and `outlook` scales it to the real one.
-        inputs = np.array([0, -self.design.air_evaporator_W_K / self.design.air_J_K])
-        model = self._linear_model(self.one_case()[:WALL, :WALL], inputs)
+        cooling = -self.design.air_evaporator_W_K / self.design.air_J_K
+        model = self._linear_model(self.alone()[:, :WALL, :WALL], AIR, cooling)
         return Predictor(*model, self._air_rows(), sample_s, periods=periods)
 
     def outlook(
-        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+        self,
+        predictor: Predictor,
+        state: Floats,
+        bar: float,
+        upper_degC: NumberOrEach,
+        sample_s: float,
     ) -> Outlook:
         d = self.design
         problem = predictor.problem(
             state[:WALL].ravel(),
             upper_degC,
-            gains=max(-refrigerant.evaporation_degC(bar), 0.0),
+            gains=max(-d.refrigerant.evaporation_degC(bar), 0.0),
             forcing=self._forcing(state, WALL),
         )
         open_kg = np.full(d.cases, d.refrigerant_kg / d.flow_s * sample_s)
@@ -155,7 +182,7 @@ class PaperCases(CaseModel):
 
     def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
         d = self.design
-        removed = d.air_evaporator_W_K * (state[AIR] - refrigerant.evaporation_degC(bar) * valves)
+        removed = d.air_evaporator_W_K * (state[AIR] - d.refrigerant.evaporation_degC(bar) * valves)
         flow_kg_s = np.where(valves, d.refrigerant_kg / d.flow_s, 0.0)
         return self._food_and_air(state, removed), flow_kg_s
 
@@ -170,7 +197,7 @@ class WallCases(CaseModel):
     # The lag of that flow, and how far past the plan J is summed so that its effect shows.
     _BOIL_LAG_S, _COAST_S = 10.0, 30.0
 
-    def one_case(self) -> Floats:
+    def alone(self) -> Floats:
         d = self.design
         # In a typical duty cycle the evaporator holds about a tenth of its full charge.
         return self.walled(0.1 * d.wall_refrigerant_W_K)
@@ -178,10 +205,9 @@ class WallCases(CaseModel):
     def predictor(self, sample_s: float, periods: int) -> Predictor:
         # The fourth state is the wall's rate of cooling in K/s. A unit gain takes 1 K off the wall.
         a = self.walled(0.0)
-        a[:, 3] = [0, 0, 1, -1 / self._BOIL_LAG_S]
-        inputs = np.array([0, 0, 0, -1 / (self._BOIL_LAG_S * sample_s)])
+        a[:, :, 3] = [0, 0, 1, -1 / self._BOIL_LAG_S]
         return Predictor(
-            *self._linear_model(a, inputs),
+            *self._linear_model(a, 3, -1 / (self._BOIL_LAG_S * sample_s)),
             self._air_rows(),
             sample_s,
             periods=periods,
@@ -190,10 +216,15 @@ class WallCases(CaseModel):
         )
 
     def outlook(
-        self, predictor: Predictor, state: Floats, bar: float, upper_degC: float, sample_s: float
+        self,
+        predictor: Predictor,
+        state: Floats,
+        bar: float,
+        upper_degC: NumberOrEach,
+        sample_s: float,
     ) -> Outlook:
         d = self.design
-        kelvin_per_kg = refrigerant.latent_J_kg(bar) / d.wall_J_K
+        kelvin_per_kg = d.refrigerant.latent_J_kg(bar) / d.wall_J_K
         _, closed_kg = self.advance(state, np.zeros(d.cases, dtype=bool), bar, bar, sample_s)
         opened, open_kg = self.advance(state, np.ones(d.cases, dtype=bool), bar, bar, sample_s)
         # Whatever liquid is in an evaporator boils off sooner or later, valve open or not.
@@ -207,29 +238,33 @@ class WallCases(CaseModel):
         )
         return Outlook(problem, closed_kg, open_kg)
 
-    def walled(self, boiling_W_K: float) -> Floats:
-        """`one_case` with a given conductance from the wall to the refrigerant."""
+    def walled(self, boiling_W_K: NumberOrEach) -> Floats:
+        """`alone` with a given conductance from the wall to the refrigerant."""
         d = self.design
-        a = self._one_case(d.air_wall_W_K)
-        a[AIR, WALL] = d.air_wall_W_K / d.air_J_K
-        a[WALL, [AIR, WALL]] = (
-            np.array([d.air_wall_W_K, -d.air_wall_W_K - boiling_W_K]) / d.wall_J_K
-        )
+        a = self._alone(d.air_wall_W_K)
+        a[:, AIR, WALL] = d.air_wall_W_K / d.air_J_K
+        a[:, WALL, AIR] = d.air_wall_W_K / d.wall_J_K
+        a[:, WALL, WALL] = -(d.air_wall_W_K + boiling_W_K) / d.wall_J_K
         return a
 
     def _fastest_per_s(self, bar: float) -> float:
-        d = self.design
+        refrigerant, (wetted_W_Kkg, rest) = self.design.refrigerant, self._fastest_parts
         widest_K = max(5.0 - refrigerant.evaporation_degC(bar), 5.0)
-        drying = d.wall_refrigerant_W_K * widest_K / d.refrigerant_kg / refrigerant.latent_J_kg(bar)
-        wall = (d.wall_refrigerant_W_K + d.air_wall_W_K) / d.wall_J_K
-        return max(super()._fastest_per_s(bar), 0.7 * drying, 2 * wall, 2 / d.fill_s)
+        return max(0.7 * wetted_W_Kkg * widest_K / refrigerant.latent_J_kg(bar), rest)
+
+    @cached_property
+    def _fastest_parts(self) -> tuple[float, float]:
+        d = self.design
+        wall = np.max((d.wall_refrigerant_W_K + d.air_wall_W_K) / d.wall_J_K)
+        rest = max(self._fastest_heat_per_s, 2 * wall, 2 / d.fill_s)
+        return float(np.max(d.wall_refrigerant_W_K / d.refrigerant_kg)), float(rest)
 
     def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
         d = self.design
         to_wall = d.air_wall_W_K * (state[AIR] - state[WALL])
         wetted = state[LIQUID] * (d.wall_refrigerant_W_K / d.refrigerant_kg)
-        boiling = wetted * np.maximum(state[WALL] - refrigerant.evaporation_degC(bar), 0.0)
-        flow = boiling / refrigerant.latent_J_kg(bar)
+        boiling = wetted * np.maximum(state[WALL] - d.refrigerant.evaporation_degC(bar), 0.0)
+        flow = boiling / d.refrigerant.latent_J_kg(bar)
         slope = self._food_and_air(state, to_wall)
         slope[WALL] = (to_wall - boiling) / d.wall_J_K
         slope[LIQUID] = np.where(valves, (d.refrigerant_kg - state[LIQUID]) / d.fill_s, -flow)

@@ -38,7 +38,7 @@ class Observer:
     def __init__(self, setup: Setup, model: CaseModel, sample_s: float) -> None:
         self._design, self._model, self._sample_s = setup.design, model, sample_s
         self._case_filter = _Gains(
-            model.one_case(),
+            model.alone(),
             AIR,
             np.array(_CASE_DRIFT),
             np.array(_CASE_DOUBT),
@@ -47,7 +47,7 @@ class Observer:
         )
         per_case = np.array([1, setup.design.cases])
         self._manifold_filter = _Gains(
-            np.array([[0, 1 / setup.design.manifold_kg_bar(1.5)], [0, 0]]),
+            np.array([[[0, 1 / setup.design.manifold_kg_bar(1.5)], [0, 0]]]),
             0,
             per_case * _MANIFOLD_DRIFT,
             per_case * _MANIFOLD_DOUBT,
@@ -56,22 +56,33 @@ class Observer:
         )
         self._estimate: Estimate | None = None
 
-    def update(self, measured: Measurement, valves: Flags, compressors: int) -> Estimate:
-        """Take in one sample. `valves` and `compressors` are those in force since the last one."""
+    def update(self, measured: Measurement, valves: Flags, compressors: float) -> Estimate:
+        """Take in one sample. `valves` and `compressors` are those in force since the last one.
+
+        `compressors` counts one of the mean size as 1.
+        """
+        return self.correct(self.predict(measured, valves, compressors), measured)
+
+    def predict(self, measured: Measurement, valves: Flags, compressors: float) -> Estimate:
+        """The first half of `update`: what the model expects, before the temperatures are read."""
         if self._estimate is None:
-            prior = as_measured(measured)
-        else:
-            prior = self._predict(self._estimate, valves, compressors, measured.suction_bar)
+            return as_measured(measured)
+        return self._advance(self._estimate, valves, compressors, measured.suction_bar)
+
+    def correct(self, prior: Estimate, measured: Measurement) -> Estimate:
+        """The second half."""
         cases = prior.cases.copy()
-        surprise = measured.air_degC - cases[AIR]
-        cases[: LOAD + 1] += np.outer(self._case_filter.next(), surprise)
+        cases[: LOAD + 1] += self._case_filter.next().T * (measured.air_degC - cases[AIR])
         if measured.food_degC is not None:
             cases[FOOD] = measured.food_degC
-        pressure, flow = self._manifold_filter.next() * (measured.suction_bar - prior.suction_bar)
+        surprise_bar = measured.suction_bar - prior.suction_bar
+        pressure, flow = self._manifold_filter.next()[0] * surprise_bar
         self._estimate = Estimate(cases, prior.suction_bar + pressure, prior.unknown_kg_s + flow)
         return self._estimate
 
-    def _predict(self, last: Estimate, valves: Flags, compressors: int, end_bar: float) -> Estimate:
+    def _advance(
+        self, last: Estimate, valves: Flags, compressors: float, end_bar: float
+    ) -> Estimate:
         design, seconds = self._design, self._sample_s
         cases, boiled_kg = self._model.advance(
             last.cases, valves, last.suction_bar, end_bar, seconds
@@ -92,10 +103,7 @@ def as_measured(measured: Measurement) -> Estimate:
 
 
 class _Gains:
-    """The sequence of Kalman gains for x' = Ax with one state measured.
-
-    All cases share one sequence, so the work for each sample is in proportion to their number.
-    """
+    """The sequence of Kalman gains for each of a stack of systems x' = Ax, one state measured."""
 
     def __init__(
         self, a: Floats, measured: int, drift: Floats, doubt: Floats, noise: float, sample_s: float
@@ -105,14 +113,14 @@ class _Gains:
         piece = expm(a * sample_s / pieces)
         self._drift = np.zeros_like(a)
         for _ in range(pieces):
-            self._drift = piece @ self._drift @ piece.T + np.diag(drift) * sample_s / pieces
-        self._covariance: Floats = np.diag(doubt)
+            self._drift = piece @ self._drift @ piece.mT + np.diag(drift) * sample_s / pieces
+        self._covariance: Floats = np.zeros_like(a) + np.diag(doubt)
         self._measured, self._variance = measured, noise**2
 
     def next(self) -> Floats:
-        column = self._covariance[self._measured]
-        gain: Floats = column / (column[self._measured] + self._variance)
-        corrected = self._covariance - np.outer(gain, column)
-        predicted = self._transition @ corrected @ self._transition.T + self._drift
-        self._covariance = (predicted + predicted.T) / 2
+        column = self._covariance[:, self._measured]
+        gain: Floats = column / (column[:, self._measured, None] + self._variance)
+        corrected = self._covariance - gain[:, :, None] * column[:, None, :]
+        predicted = self._transition @ corrected @ self._transition.mT + self._drift
+        self._covariance = (predicted + predicted.mT) / 2
         return gain

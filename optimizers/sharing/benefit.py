@@ -3,8 +3,7 @@
 import numpy as np
 from scipy.linalg import expm
 
-from optimizers.boundary import refrigerant
-from optimizers.boundary.design import Design
+from optimizers.boundary.design import Design, mean
 from optimizers.boundary.settings import Limits
 from optimizers.estimation.case_models import AIR, FOOD, LOAD, WALL
 from optimizers.estimation.observer import Estimate
@@ -23,8 +22,8 @@ class Bidder:
     """
 
     def __init__(self, design: Design, limits: Limits) -> None:
-        self._design, self._limits = design, limits
-        d = design
+        self._design = d = design.average
+        self._limits = limits
         # The states are food, air, wall, the heat into the air, and the heat out of the wall.
         heat = np.zeros((5, 5))
         for one, other, W_K in ((FOOD, AIR, d.food_air_W_K), (AIR, WALL, d.air_wall_W_K)):
@@ -44,9 +43,9 @@ class Bidder:
         state[LOAD] += d.ambient_W_K * d.ambient_degC
         drawn_kg_s = np.arange(d.compressors + 1) * d.compressor_kg_s(limit_bar)
         boiled_kg_s = np.maximum(drawn_kg_s - estimate.unknown_kg_s, 0.0)
-        cooling_W = boiled_kg_s * refrigerant.latent_J_kg(limit_bar) / d.cases
+        cooling_W = boiled_kg_s * d.refrigerant.latent_J_kg(limit_bar) / d.cases
         air = self._air[:, :-1] @ state + np.outer(cooling_W, self._air[:, -1])
-        excess = np.maximum(air - self._limits.air_max_degC, 0.0)
+        excess = np.maximum(air - mean(self._limits.air_max_degC), 0.0)
         violation_K2s = d.cases * _HORIZON_S * (excess**2).mean(axis=1)
         return Bid(
             d.cases,

@@ -3,10 +3,9 @@
 import numpy as np
 from scipy.linalg import expm
 
-from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Floats
-from optimizers.controllers.mpc.evaporators import Evaporators
 from optimizers.estimation.case_models import AIR, LOAD, WALL
+from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
 
 # The valves close a gap in pressure, and fill the cases with cold, over about these times.
@@ -41,9 +40,9 @@ class AverageCase:
         return reserve
 
     def follow(
-        self, estimate: Estimate, counts: Floats, held_bar: float, coldest_degC: float
+        self, estimate: Estimate, capacities: Floats, held_bar: float, coldest_degC: float
     ) -> tuple[Floats, Floats]:
-        """Temperatures and pressures at the end of each step, for each column of `counts`.
+        """Temperatures and pressures at the end of each step, for each column of `capacities`.
 
         The valves are taken to do what the fast layer does: pass the vapour that keeps the pressure
         at `held_bar`, as far as the evaporators can, and until the air would reach `coldest_degC`.
@@ -61,11 +60,11 @@ class AverageCase:
         warming = (self.warming_K_W * evaporators.gained_W(state))[:, None]
         cooling = (self.cooling_K_W / kg_J)[:, None]
 
-        temperatures = np.empty((len(counts), LOAD, counts.shape[1]))
-        bars = np.empty_like(counts)
-        x, bar = state[:LOAD, None], np.full(counts.shape[1], estimate.suction_bar)
-        for step, swept in enumerate(counts * evaporators.swept_m3_s):
-            drawn = swept * refrigerant.density_kg_m3(bar) - estimate.unknown_kg_s
+        temperatures = np.empty((len(capacities), LOAD, capacities.shape[1]))
+        bars = np.empty_like(capacities)
+        x, bar = state[:LOAD, None], np.full(capacities.shape[1], estimate.suction_bar)
+        for step, swept in enumerate(capacities * design.swept_m3_s):
+            drawn = swept * design.refrigerant.density_kg_m3(bar) - estimate.unknown_kg_s
             room = drawn + (held_bar - bar) * (kg_bar / _PRESSURE_S)
             wanted, possible = slopes @ x + offsets
             flow = np.maximum(np.minimum(room, np.minimum(wanted, possible)), 0.0)

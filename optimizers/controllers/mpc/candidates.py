@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizers.boundary.arrays import Floats
 from optimizers.controllers.mpc.cycle import Cycle
-from optimizers.controllers.mpc.dwell import Bank
+from optimizers.controllers.rack import Rack
 
 _STEP_S, _STEPS = 10.0, 16
 # The numbers of samples for which a schedule may hold a count before it changes.
@@ -17,45 +17,45 @@ _HOLDS = (1, 2, 3, 4, 6, 8, 11)
 
 
 class Stages(NamedTuple):
-    """One schedule: the compressors that run in each step from now on."""
+    """One schedule: the capacity that runs in each step from now on."""
 
     step_s: float
-    counts: Floats
+    capacities: Floats
 
     def running_s(self, times_s: Floats) -> Floats:
         """Compressor seconds from now until each time."""
-        starts_s = self.step_s * np.arange(len(self.counts))
+        starts_s = self.step_s * np.arange(len(self.capacities))
         within_s = np.maximum(times_s[:, None] - starts_s, 0.0)
-        running: Floats = within_s @ np.diff(self.counts, prepend=0.0)
+        running: Floats = within_s @ np.diff(self.capacities, prepend=0.0)
         return running
 
 
 class Schedules:
     """A schedule is a column of compressor counts, with a row for each step of the horizon."""
 
-    def __init__(self, bank: Bank, sample_s: float) -> None:
-        self._bank = bank
+    def __init__(self, rack: Rack, sample_s: float) -> None:
+        self._rack = rack
         self.stride = math.ceil(sample_s / _STEP_S)
         """Steps in one sample."""
         self.step_s = max(sample_s, _STEP_S) / self.stride
         self.ends_s = self.step_s * np.arange(1.0, max(_STEPS, 4 * self.stride) + 1)
         since_s = np.subtract.outer(self.ends_s, self.ends_s) + 1e-6
-        self._held_on = 1.0 * ((since_s > 0) & (since_s < bank.min_on_s))
-        self._held_off = 1.0 * ((since_s > 0) & (since_s < bank.min_off_s))
+        self._held_on = 1.0 * ((since_s > 0) & (since_s < rack.min_on_s))
+        self._held_off = 1.0 * ((since_s > 0) & (since_s < rack.min_off_s))
 
     def allowed(self, time_s: float, cycle: Cycle, most: Floats) -> tuple[Floats, Floats]:
         """Counts and numbers of switches, for the load that `cycle` describes.
 
         `most` is for each step. It comes from the power cap, and goes before a minimum on time.
         """
-        bank, highest, most = self._bank, int(most.max()), most[:, None]
-        locked = bank.locked_s(time_s) > (self.ends_s - self.step_s)[:, None]
-        fewest = np.minimum((locked & bank.on).sum(axis=1, keepdims=True), most)
-        rested = len(bank.on) - (locked & ~bank.on).sum(axis=1, keepdims=True)
+        rack, highest, most = self._rack, int(most.max()), most[:, None]
+        locked = rack.locked_s(time_s) > (self.ends_s - self.step_s)[:, None]
+        fewest = np.minimum((locked & rack.on).sum(axis=1, keepdims=True), most)
+        rested = rack.available - (locked & ~rack.on & ~rack.failed).sum(axis=1, keepdims=True)
         duty = round(20 * cycle.duty) / 20
-        counts = _candidates(bank.count, cycle.low, duty, highest, len(self.ends_s), self.stride)
+        counts = _candidates(rack.count, cycle.low, duty, highest, len(self.ends_s), self.stride)
         counts = np.minimum(np.maximum(counts, fewest), np.minimum(rested, most))
-        change = counts - np.vstack([np.full(counts.shape[1], bank.count), counts[:-1]])
+        change = counts - np.vstack([np.full(counts.shape[1], rack.count), counts[:-1]])
         starts, stops = np.maximum(change, 0.0), np.maximum(-change, 0.0)
         early = self._held_on @ starts + fewest > counts
         early |= self._held_off @ stops + counts > rested

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimizers.boundary import refrigerant
 from optimizers.boundary.arrays import Floats
-from optimizers.boundary.interface import Measurement, Setup
+from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import BilevelSettings
-from optimizers.controllers.mpc.evaporators import Evaporators
+from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR, FOOD
+from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
+from optimizers.watching.watch import Findings
 
-# The pressures of the property fits, for reading them backwards.
-_BARS = np.linspace(0.2, 3.3, 311)
-_EVAPORATION_DEGC = refrigerant.evaporation_degC(_BARS)
 # No aim is set below this, unless the limit itself is.
 _LOWEST_AIM_BAR = 0.7
 # How fast the pressure is brought down ahead of a lower limit, and how far ahead that starts.
@@ -35,7 +33,7 @@ _WORTHWHILE = 1.05
 
 @dataclass(frozen=True)
 class Aims:
-    lower_degC: float
+    lower_degC: Floats
     upper_degC: Floats
     """For each case's air, lowered where the food is warm."""
     spread_K: float
@@ -46,6 +44,11 @@ class Aims:
     """Where the pressure is held: at the limit, or lower if the evaporators need that."""
     counts: Floats
     """The most compressors that may run, from now on in steps of ten seconds."""
+
+    @property
+    def apart_K(self) -> Floats:
+        """How far each case stands from the average one, which is all that the plan knows."""
+        return self.upper_degC - float(self.upper_degC.mean())
 
     @property
     def most(self) -> int:
@@ -60,23 +63,34 @@ class Aims:
 
 class Envelope:
     def __init__(
-        self, setup: Setup, evaporators: Evaporators, sample_s: float, shared: BilevelSettings
+        self,
+        setup: Setup,
+        evaporators: Evaporators,
+        rack: Rack,
+        sample_s: float,
+        shared: BilevelSettings,
     ) -> None:
         self._design, self._limits, self._sample_s = setup.design, setup.limits, sample_s
         self._evaporators, self._shared = evaporators, shared
-        self._one_kW = np.array([setup.design.compressor_kW(bar) for bar in _BARS])
-        self._lower_degC = max(setup.limits.air_min_degC, setup.limits.food_min_degC)
+        self._rack, self._tolerance_bar = rack, setup.suction_tolerance_bar
+        self._bars = setup.design.refrigerant.bars
+        self._one_kW = np.array([setup.design.compressor_kW(bar) for bar in self._bars])
+        self._bands = bands = setup.limits.by_case(setup.design.cases)
+        self._lower_degC = np.maximum(bands.air_min_degC, bands.food_min_degC)
         self._error_bar = _MARGIN_BAR + setup.suction_noise_bar
         self._spread_K = _FIRST_SPREAD_K  # Room for error, until the observer has settled.
         self._holding_W = np.zeros(setup.design.cases)
         self._need_kg_s = self._lasting_kg_s = self._others_kg_s = 0.0
+        self.need = 0.0
+        """The capacity that the load takes."""
 
-    def update(
-        self, measured: Measurement, estimate: Estimate, surprise_bar: float, running: int
-    ) -> Aims:
+    def update(self, found: Findings, estimate: Estimate, surprise_bar: float) -> Aims:
         """`surprise_bar` is how far the pressure now is from where the last decision put it."""
-        limits, time_s = self._limits, measured.time_s
-        upper = self._upper_degC(estimate.cases[FOOD])
+        limits, measured, time_s = self._limits, found.measured, found.measured.time_s
+        is_held = found.held_shut | found.held_open
+        is_relieved = is_held | (found.air_max_degC > self._bands.air_max_degC)
+        upper = np.minimum(self._upper_degC(estimate.cases[FOOD]), found.air_max_degC)
+        upper = np.where(is_relieved, found.air_max_degC, upper)
         self._learn(time_s, estimate, upper, surprise_bar)
         margin = min(_MARGIN_BAR + _MARGIN_ERRORS * self._error_bar, _WIDEST_MARGIN_BAR)
         ahead_s = time_s + _RAMP_S
@@ -85,36 +99,40 @@ class Envelope:
             # A cap from outside comes with no end time, so it is taken to last.
             caps_kW = np.minimum(caps_kW, measured.power_cap_kW)
         caps_kW[0] = caps_kW[: math.ceil(self._sample_s / _RAMP_S[1]) + 1].min()
-        bars = self._under_cap(caps_kW, limits.suction_max_bar.over(ahead_s))[1]
+        bars = self._under_cap(caps_kW, limits.suction_max_bar.over(ahead_s) - self._tolerance_bar)[
+            1
+        ]
         # Cases that are too warm may lag behind the ramp, but not so far as to miss the step.
         ramp_bar = _RAMP_BAR_S * np.maximum(_RAMP_S - self._sample_s, 0.0)
         limit, ramped = (float((bars + pace * ramp_bar).min()) for pace in (2, 1))
-        evaporation = self._evaporators.evaporation_degC(self._holding_W, upper).min()
-        able = max(float(np.interp(evaporation, _EVAPORATION_DEGC, _BARS)), _LOWEST_AIM_BAR)
+        evaporation = self._evaporators.evaporation_degC(self._holding_W, upper)
+        warmest_degC = evaporation.min(where=~is_held, initial=math.inf)
+        able = max(float(self._design.refrigerant.bar_at(warmest_degC)), _LOWEST_AIM_BAR)
         working = min(ramped - margin, able)
         if not self._evaporators.stores_cold:
             # In the paper's model a lower pressure looks cheaper. That is a flaw and no saving, so
             # the pressure stays where the paper's own controllers hold it.
             working = min(working, self._shared.suction_bar.at(time_s) + self._shared.band_bar)
-        rack = self._design.compressors
+        self.need = self._need_kg_s / self._design.compressor_kg_s(working)
+        rack = self._rack.available
         if estimate.suction_bar < limit:
-            rack = max(self._enough(working), running)
+            rack = max(self._enough(working), self._rack.count)
         # A compressor draws more as the pressure rises, so the cap is judged at the highest.
         bars = np.maximum(bars, estimate.suction_bar + margin / 2)
-        most = np.floor(np.minimum(caps_kW / np.interp(bars, _BARS, self._one_kW), rack))
+        most = np.minimum(self._fitting(caps_kW, bars), rack)
         return Aims(self._lower_degC, upper, self._spread_K, limit - margin, working, most)
 
     def capacity(self, caps_kW: Floats, bar: float) -> Floats:
         """The most vapour that each cap lets the rack move, in compressors running at `bar`."""
         counts, bars = self._under_cap(caps_kW, np.full(len(caps_kW), bar))
-        counts = np.minimum(counts, self._enough(bar))
-        return counts * refrigerant.density_kg_m3(bars) / refrigerant.density_kg_m3(bar)
+        density = self._design.refrigerant.density_kg_m3
+        return self._capacity(np.minimum(counts, self._enough(bar))) * density(bars) / density(bar)
 
     def _upper_degC(self, food_degC: Floats) -> Floats:
-        limits = self._limits
+        limits = self._bands
         safe = limits.food_max_degC - _FOOD_MARGIN_K
         for_food = safe + _FOOD_GAIN * (limits.food_max_degC - food_degC)
-        coldest = min((self._lower_degC + limits.air_max_degC) / 2, safe)
+        coldest = np.minimum((self._lower_degC + limits.air_max_degC) / 2, safe)
         upper: Floats = np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
         return upper
 
@@ -126,7 +144,8 @@ class Envelope:
         spread = min(float((state[AIR] - upper).std()), _WIDEST_SPREAD_K)
         self._spread_K += slow * (spread - self._spread_K)
         fast = self._sample_s / min(time_s + self._sample_s, _LOAD_MEMORY_S)
-        self._holding_W += fast * (evaporators.holding_W(state, upper) - self._holding_W)
+        holding_W = evaporators.holding_W(state, upper) + self._design.exchange_W_K @ upper
+        self._holding_W += fast * (holding_W - self._holding_W)
         per_kg = evaporators.cooling_J_kg(estimate.suction_bar)
         self._others_kg_s = estimate.unknown_kg_s
         self._need_kg_s = float(self._holding_W.sum()) / per_kg + self._others_kg_s
@@ -137,7 +156,14 @@ class Envelope:
 
     def _enough(self, bar: float) -> int:
         need = max(self._need_kg_s, 0.0) / self._design.compressor_kg_s(bar)
-        return min(math.ceil(_REBOUND * need) + 1, self._design.compressors)
+        return min(math.ceil(self._rack.count_for(_REBOUND * need)) + 1, self._rack.available)
+
+    def _fitting(self, caps_kW: Floats, bars: Floats) -> Floats:
+        affordable = caps_kW / np.interp(bars, self._bars, self._one_kW)
+        return np.asarray(np.floor(self._rack.count_for(affordable)))
+
+    def _capacity(self, counts: Floats) -> Floats:
+        return self._rack.ladder.take(counts.astype(np.intp), mode="clip")
 
     def _under_cap(self, caps_kW: Floats, limits_bar: Floats) -> tuple[Floats, Floats]:
         """The most compressors that each cap allows, and the highest pressure for so many.
@@ -145,20 +171,20 @@ class Envelope:
         Where those that fit at the limit cannot carry the load, one more may fit at a lower
         pressure, and move more vapour there.
         """
-        design = self._design
-        if np.isinf(caps_kW).all():
-            return np.full(len(caps_kW), float(design.compressors)), limits_bar
-        fitting = caps_kW / np.interp(limits_bar, _BARS, self._one_kW)
-        count = np.floor(np.minimum(fitting, design.compressors))
-        lowered = np.interp(caps_kW / (count + 1), self._one_kW, _BARS) - 1e-4
-        at_limit_kg_s = self._evaporators.swept_m3_s * refrigerant.density_kg_m3(limits_bar)
-        lowered_kg_s = self._evaporators.swept_m3_s * refrigerant.density_kg_m3(lowered)
+        design, available = self._design, self._rack.available
+        if np.isinf(caps_kW).all() or not available:
+            return np.full(len(caps_kW), float(available)), limits_bar
+        count = self._fitting(caps_kW, limits_bar)
+        fitting, more = self._capacity(count), self._capacity(count + 1)
+        lowered = np.interp(caps_kW / more, self._one_kW, self._bars) - 1e-4
+        at_limit_kg_s = design.swept_m3_s * design.refrigerant.density_kg_m3(limits_bar)
+        lowered_kg_s = design.swept_m3_s * design.refrigerant.density_kg_m3(lowered)
         better = (
-            (count * at_limit_kg_s < max(self._need_kg_s, self._lasting_kg_s))
-            & ((count + 1) * lowered_kg_s > _WORTHWHILE * count * at_limit_kg_s)
+            (fitting * at_limit_kg_s < max(self._need_kg_s, self._lasting_kg_s))
+            & (more * lowered_kg_s > _WORTHWHILE * fitting * at_limit_kg_s)
             & (lowered > _LOWEST_AIM_BAR)
-            & (count < design.compressors)
+            & (count < available)
             # Those that fit now must be able to pull the pressure down that far.
-            & ((count * lowered_kg_s > self._others_kg_s) | (count == 0))
+            & ((fitting * lowered_kg_s > self._others_kg_s) | (count == 0))
         )
         return count + better, np.where(better, lowered, limits_bar)

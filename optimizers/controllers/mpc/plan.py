@@ -11,8 +11,8 @@ from optimizers.boundary.arrays import Floats
 from optimizers.boundary.settings import MpcSettings
 from optimizers.controllers.mpc.average import AverageCase
 from optimizers.controllers.mpc.envelope import Aims
-from optimizers.controllers.mpc.evaporators import Evaporators
 from optimizers.estimation.case_models import AIR, LOAD, WALL
+from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
 
 STEP_S = 300.0
@@ -75,7 +75,7 @@ class Plan:
         fall = self._fall_K_W * one_W
         upper = float(aims.upper_degC.mean())
         # Air that is below the band already cannot be helped, and must not fail the plan.
-        lower = np.minimum(min(aims.lower_degC + _ROOM_K, upper), free[AIR])
+        lower = np.minimum(min(aims.lower_degC.mean() + _ROOM_K, upper), free[AIR])
         at_zero_W, slope_W_K = evaporators.capacity_W(bar)
         change = np.diff(each, axis=0, prepend=0)
         before = each[0] * evaporators.holding_W(estimate.cases, estimate.cases[AIR].mean()).mean()

@@ -1,24 +1,19 @@
 """The middle layer: search the rack's schedules for the least energy, wear and excess."""
 
 import math
-from typing import TypeVar
 
 import numpy as np
 
-from optimizers.boundary import refrigerant
-from optimizers.boundary.arrays import Floats
 from optimizers.boundary.settings import MpcSettings
 from optimizers.controllers.mpc.average import AverageCase
 from optimizers.controllers.mpc.candidates import Schedules, Stages
 from optimizers.controllers.mpc.cycle import Cycle
-from optimizers.controllers.mpc.dwell import Bank
 from optimizers.controllers.mpc.envelope import Aims
-from optimizers.controllers.mpc.evaporators import Evaporators
 from optimizers.controllers.mpc.plan import Course
+from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR
+from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
-
-Pressure = TypeVar("Pressure", float, Floats)
 
 # Charges for each case's air above its limit, and above the plan's course; and for a pressure
 # outside its range. They hold for a switch of up to _USUAL_KJ, and grow for a dearer one.
@@ -36,9 +31,10 @@ _HOPELESS_K, _HOPELESS_BAR = 0.5, 0.05
 
 
 class Staging:
-    def __init__(self, evaporators: Evaporators, bank: Bank, settings: MpcSettings) -> None:
+    def __init__(self, evaporators: Evaporators, rack: Rack, settings: MpcSettings) -> None:
         self._design, self._evaporators = evaporators.design, evaporators
-        self._schedules = Schedules(bank, settings.sample_s)
+        self._rack, self._work_kJ_kg = rack, evaporators.refrigerant.work_kJ_kg
+        self._schedules = Schedules(rack, settings.sample_s)
         self._switch_kJ = 3600 * settings.switch_kWh
         self._case = AverageCase(evaporators, self._schedules.step_s)
 
@@ -57,21 +53,23 @@ class Staging:
             target, need = min(float(planned[-1]), upper), course.count
         cycle = self._cycle(need, aims)
         counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
+        capacities = self._rack.ladder[counts.astype(np.intp)]
 
         kg_bar = design.manifold_kg_bar(working)
         held_bar, coldest = working, target - _RIPPLE_K
         if evaporators.stores_cold:
             # Whole pulses leave the pressure up to a charge short of where it may be.
             held_bar -= min(design.refrigerant_kg / kg_bar, working / 4)
-            coldest = min(aims.lower_degC + _ROOM_K, target)
-        temperatures, bars = self._case.follow(estimate, counts, held_bar, coldest)
+        if evaporators.stores_cold and course:
+            coldest = min(float(aims.lower_degC.mean()) + _ROOM_K, target)
+        temperatures, bars = self._case.follow(estimate, capacities, held_bar, coldest)
         air = temperatures[:, AIR]
 
         # Vapour that has to be moved anyway is left out: what counts is the work beyond the least
         # for each kilogram, and the heat that colder cases let in.
-        least_kJ_kg = _work_kJ_kg(working)
-        drawn_kg_s = counts * evaporators.swept_m3_s * refrigerant.density_kg_m3(bars)
-        cost_kW = drawn_kg_s * (_work_kJ_kg(bars) - least_kJ_kg)
+        least_kJ_kg = self._work_kJ_kg(working)
+        drawn_kg_s = capacities * design.swept_m3_s * design.refrigerant.density_kg_m3(bars)
+        cost_kW = drawn_kg_s * (self._work_kJ_kg(bars) - least_kJ_kg)
         cost_kW -= least_kJ_kg * kg_J * evaporators.leak_W_K * air
         dearer = max(self._switch_kJ / _USUAL_KJ, 1.0)
         over_K = np.maximum(air - upper, 0.0)
@@ -95,19 +93,18 @@ class Staging:
             over_K[:, best].max() > _HOPELESS_K
             or bars[:, best].max() > aims.limit_bar + _HOPELESS_BAR
         )
-        return Stages(schedules.step_s, counts[:, best]), bool(infeasible)
+        return Stages(schedules.step_s, capacities[:, best]), bool(infeasible)
 
     def _cycle(self, need: float, aims: Aims) -> Cycle:
         """The cycle for a load of `need` compressors, with the reserve priced as pressure."""
         design, bar = self._design, aims.working_bar
-        low = min(max(math.floor(need), 0), max(aims.most - 1, 0))
+        ladder, count = self._rack.ladder, float(self._rack.count_for(need))
+        low = min(math.floor(count), max(aims.most - 1, 0))
         # A load near a whole count would otherwise have a cycle without end.
-        duty = min(max(need - low, 0.05), 0.95)
+        duty = min(max(count - low, 0.05), 0.95)
+        step = ladder[low + 1] - ladder[low] if low < self._rack.available else 1.0
         one_kg_s = design.compressor_kg_s(bar)
-        dearer_kJ_kg_bar = (_work_kJ_kg(bar - 0.1) - _work_kJ_kg(bar)) / 0.1
-        holding_kW_kg = (low + duty) * one_kg_s * dearer_kJ_kg_bar / design.manifold_kg_bar(bar)
-        return Cycle(low, duty, one_kg_s, holding_kW_kg, self._switch_kJ)
-
-
-def _work_kJ_kg(bar: Pressure) -> Pressure:
-    return refrigerant.work_J_m3(bar) / (1000 * refrigerant.density_kg_m3(bar))
+        dearer_kJ_kg_bar = (self._work_kJ_kg(bar - 0.1) - self._work_kJ_kg(bar)) / 0.1
+        load_kg_s = (ladder[low] + duty * step) * one_kg_s
+        holding_kW_kg = load_kg_s * dearer_kJ_kg_bar / design.manifold_kg_bar(bar)
+        return Cycle(low, duty, step * one_kg_s, holding_kW_kg, self._switch_kJ)

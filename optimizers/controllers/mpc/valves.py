@@ -5,14 +5,19 @@ import math
 import numpy as np
 
 from optimizers.boundary.arrays import Floats
+from optimizers.controllers.dwell import Bank
 from optimizers.controllers.mpc.candidates import Stages
-from optimizers.controllers.mpc.dwell import Bank
 from optimizers.controllers.mpc.envelope import Aims
-from optimizers.controllers.mpc.evaporators import Evaporators
+from optimizers.controllers.mpc.plan import Course
+from optimizers.estimation.case_models import AIR
+from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
+from optimizers.watching.watch import Findings
 
 # The pressure is checked at this many instants, until so long after the shortest pulse ends.
 _INSTANTS, _DRYING_S = 6, 10.0
+# The longer of the two pulses.
+_LONG_S = 20.0
 # One sample starts no more vapour than this many times the rack's draw, plus this share of the
 # manifold's room. Otherwise the valves of a large store fall into step.
 _STARTS_BY_DRAW, _STARTS_BY_ROOM = 1.1, 0.25
@@ -26,21 +31,30 @@ class Valves:
         evaporators: Evaporators,
         bank: Bank,
         sample_s: float,
-        time_s: float,
+        found: Findings,
         estimate: Estimate,
     ) -> None:
         self._evaporators, self._bank, self._sample_s = evaporators, bank, sample_s
-        self._time_s, self._estimate = time_s, estimate
+        self._time_s = time_s = found.measured.time_s
+        self._estimate, is_held = estimate, found.held_shut | found.held_open
+        if is_held.any():
+            bank.switch(np.where(is_held, found.held_open, bank.on), time_s)
         design, bar = evaporators.design, estimate.suction_bar
         self._kg_bar, self._one_kg_s = design.manifold_kg_bar(bar), design.compressor_kg_s(bar)
-        pulse_s = max(math.ceil(bank.min_on_s / sample_s), 1) * sample_s
+        short_s = max(math.ceil(bank.min_on_s / sample_s), 1) * sample_s
+        pulse_s = max(short_s, math.floor(_LONG_S / sample_s) * sample_s)
         checked_s = np.arange(1, _INSTANTS + 1) * (pulse_s + _DRYING_S) / _INSTANTS
         # The next sample comes first, and last a time by which every evaporator is dry.
         times_s = np.array([sample_s, *checked_s, pulse_s + 10 * _DRYING_S])
-        locked_s = self._whole_samples(bank.locked_s(time_s))
-        open_s = np.array([locked_s * bank.on, np.where(bank.on, sample_s, pulse_s)])
-        without, pulsed = evaporators.vapour_kg(estimate.cases, bar, open_s, times_s)
-        added_kg = pulsed - without
+        locked_s = np.where(is_held, times_s[-1], self._whole_samples(bank.locked_s(time_s)))
+        open_s = [locked_s * bank.on, *np.where(bank.on, sample_s, [[short_s], [pulse_s]])]
+        vapour_kg = evaporators.vapour_kg(estimate.cases, bar, np.array(open_s), times_s)
+        without, (short, long) = vapour_kg[0], vapour_kg[1:] - vapour_kg[0]
+        # Each case takes the pulse that is nearer to what it uses in one cycle of its valve.
+        used_J = evaporators.holding_W(estimate.cases, estimate.cases[AIR]) * bank.cycle_s
+        is_long = (used_J / evaporators.cooling_J_kg(bar)) ** 2 > short[:, -1] * long[:, -1]
+        self._run_s = np.where(is_long, pulse_s, short_s)
+        added_kg = np.where(is_long[:, None], long, short)
         self._free, self._times_s = locked_s == 0, times_s[:-1]
         self._added_kg, self._pulse_kg = added_kg[:, :-1], added_kg[:, -1]
         self._coming_kg = without.sum(axis=0)[:-1] + estimate.unknown_kg_s * self._times_s
@@ -50,23 +64,27 @@ class Valves:
         gathered_kg = self._coming_kg - self._one_kg_s * stages.running_s(self._times_s)
         return bool(gathered_kg.max() > self._room_kg(ceiling_bar))
 
-    def switch(self, aims: Aims, target_degC: Floats, stages: Stages, count: int) -> float:
+    def switch(self, aims: Aims, course: Course | None, stages: Stages, capacity: float) -> float:
         """Switch the bank, and return the pressure that this should give at the next sample.
 
-        `count` runs until then, which is more than `stages` asks for while a stop waits.
+        `capacity` runs until then, which is more than `stages` asks for while a stop waits.
         """
         bank, estimate, sample_s = self._bank, self._estimate, self._sample_s
         closed_s = np.where(bank.on, self._whole_samples(bank.rest_s(self._time_s)), sample_s)
+        # Cold is stored in the cases only on the plan's word, since a cold case lets in more heat.
+        target_degC, fills = aims.upper_degC, course is not None
+        if course:
+            target_degC = np.minimum(target_degC, course.air_at(self._time_s) + aims.apart_K)
         band = aims.lower_degC, target_degC
         above_K, usable = self._evaporators.demand(
             estimate.cases, estimate.suction_bar, band, self._pulse_kg, closed_s
         )
         # A stop that is planned is allowed for; a start is not relied on.
-        sure = stages._replace(counts=np.minimum.accumulate(stages.counts))
+        sure = stages._replace(capacities=np.minimum.accumulate(stages.capacities))
         gathered_kg = self._coming_kg - self._one_kg_s * sure.running_s(self._times_s)
         on = bank.on & ~self._free
-        asking = np.flatnonzero(self._free & usable)
-        starts_kg = _STARTS_BY_DRAW * count * self._one_kg_s * sample_s
+        asking = np.flatnonzero(self._free & usable & (fills | (above_K > 0)))
+        starts_kg = _STARTS_BY_DRAW * capacity * self._one_kg_s * sample_s
         starts_kg += _STARTS_BY_ROOM * max(self._room_kg(aims.limit_bar), 0.0)
         for case in asking[np.argsort(-above_K[asking], kind="stable")]:
             if starts_kg < 0 and not bank.on[case]:
@@ -78,8 +96,8 @@ class Valves:
             on[case], gathered_kg = True, after_kg
             if not bank.on[case]:
                 starts_kg -= self._pulse_kg[case]
-        bank.switch(on, self._time_s)
-        late_kg = (count - stages.counts[0]) * self._one_kg_s * sample_s
+        bank.switch(on, self._time_s, self._run_s)
+        late_kg = (capacity - stages.capacities[0]) * self._one_kg_s * sample_s
         return estimate.suction_bar + float(gathered_kg[0] - late_kg) / self._kg_bar
 
     def _room_kg(self, ceiling_bar: float) -> float:

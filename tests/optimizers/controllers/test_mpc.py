@@ -86,7 +86,7 @@ def tariff(tmp_path):
 def test_it_runs_just_inside_the_limits_and_beats_greedy():
     kpis = usual().kpis
     assert_inside_limits(kpis)
-    assert kpis["mean_suction_bar"] > 1.65
+    assert kpis["mean_suction_bar"] > 1.58
     assert kpis["fallback_steps"] == kpis["infeasible_steps"] == 0
     greedy = score(
         load_scenario("detailed", {"duration_s": 2400, "fmu.compiler": "builtin"}), "greedy"

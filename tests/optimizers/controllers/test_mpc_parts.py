@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from optimizers import Design, Measurement
 from optimizers.controllers.mpc.candidates import Schedules
 from optimizers.controllers.mpc.cycle import Cycle
-from optimizers.controllers.mpc.dwell import Bank
-from optimizers.controllers.mpc.evaporators import Walled
 from optimizers.controllers.mpc.forecast import Forecast
+from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR, FOOD, LIQUID, ROWS, WALL
+from optimizers.estimation.evaporators import Walled
 
 
 @given(st.floats(0.1, 0.9), st.floats(1, 500))
@@ -45,7 +45,7 @@ def test_the_vapour_of_a_pulse_is_close_to_the_full_model(wall, liquid, open_s, 
 
 @given(st.integers(1, 4), st.floats(0, 200), st.floats(0, 200), st.randoms(use_true_random=False))
 def test_any_allowed_schedule_keeps_the_minimum_times(size, min_on_s, min_off_s, random):
-    bank = Bank(size, min_on_s, min_off_s)
+    bank = Rack(np.ones(size), min_on_s, min_off_s)
     schedules, changed_s = Schedules(bank, 10.0), np.full(size, -np.inf)
     most = np.full(len(schedules.ends_s), float(size))
     for time_s in np.arange(0.0, 300, 10):

@@ -30,20 +30,20 @@ def test_the_rack_rule_rounds_towards_the_reference(error, running, band, count)
 
 @given(st.lists(st.integers(0, 6), min_size=2, max_size=60))
 def test_spreading_hours_costs_no_extra_switch(counts):
-    rack = Rack(6)
+    rack = Rack(np.ones(6))
     states = [rack.switch_to(count, 60.0 * k) for k, count in enumerate(counts)]
     assert [state.sum() for state in states] == counts
     assert [(a != b).sum() for a, b in pairwise(states)] == np.abs(np.diff(counts)).tolist()
 
 
 def test_run_hours_even_out():
-    rack = Rack(10)
+    rack = Rack(np.ones(10))
     minutes = sum(rack.switch_to(1 + k // 5 % 2, 60.0 * k).astype(int) for k in range(2000))
     assert minutes.max() - minutes.min() <= 20
 
 
 def test_the_least_used_compressor_starts_and_the_most_used_stops():
-    rack = Rack(3)
+    rack = Rack(np.ones(3))
     counts = {0: 1, 0.5: 0, 100: 2, 130: 1, 140: 2, 160: 1, 161: 2}
     running = [np.flatnonzero(rack.switch_to(n, t)).tolist() for t, n in counts.items()]
     # By 160 s the three have run for 20.5, 30 and 60 s.
@@ -54,7 +54,7 @@ def test_the_least_used_compressor_starts_and_the_most_used_stops():
 
 
 def test_of_equally_used_compressors_the_first_start():
-    rack = Rack(40)
+    rack = Rack(np.ones(40))
     rack.switch_to(15, 0)
     rack.switch_to(0, 60)
     assert np.flatnonzero(rack.switch_to(28, 60)).tolist() == [0, 1, 2, *range(15, 40)]

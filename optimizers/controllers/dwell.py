@@ -12,7 +12,7 @@ class Bank:
 
     def __init__(self, size: int, min_on_s: float, min_off_s: float, cycle_s: float = 0.0) -> None:
         self.on = np.zeros(size, dtype=bool)
-        self.min_on_s, self.min_off_s, self._cycle_s = min_on_s, min_off_s, cycle_s
+        self.min_on_s, self.min_off_s, self.cycle_s = min_on_s, min_off_s, cycle_s
         self._started_s = np.full(size, -np.inf)
         self._free_s = np.full(size, -np.inf)
 
@@ -27,20 +27,13 @@ class Bank:
 
     def rest_s(self, time_s: float) -> Floats:
         """How long each unit would have to stay off, were it stopped now."""
-        rest: Floats = np.maximum(self._started_s + self._cycle_s - time_s, self.min_off_s)
+        rest: Floats = np.maximum(self._started_s + self.cycle_s - time_s, self.min_off_s)
         return rest
 
-    def switch(self, on: Flags, time_s: float) -> None:
+    def switch(self, on: Flags, time_s: float, run_s: Floats | None = None) -> None:
+        """Those that start stay on for their `run_s`, or for the minimum."""
         starting, stopping = on & ~self.on, self.on & ~on
         self._free_s[stopping] = time_s + self.rest_s(time_s)[stopping]
-        self._free_s[starting] = time_s + self.min_on_s
+        self._free_s[starting] = time_s + (self.min_on_s if run_s is None else run_s[starting])
         self._started_s[starting] = time_s
         self.on = on
-
-    def switch_to(self, count: int, time_s: float) -> None:
-        """Switch the units that have waited longest, which also spreads the running hours."""
-        if change := count - self.count:
-            order = np.argsort(self._free_s, kind="stable")
-            on = self.on.copy()
-            on[order[on[order] == (change < 0)][: abs(change)]] = change > 0
-            self.switch(on, time_s)

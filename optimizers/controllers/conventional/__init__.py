@@ -1,0 +1,1 @@
+"""`conventional`: the best of ordinary practice, with no prediction and no optimisation."""

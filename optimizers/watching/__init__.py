@@ -1,0 +1,1 @@
+"""The watch over sensors and actuators that our controllers share."""

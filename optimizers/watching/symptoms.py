@@ -1,0 +1,66 @@
+"""Cheap signs that something may be wrong with a case, taken at every sample."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.interface import Measurement, Setup
+
+PATIENCE_S = 240.0
+"""A symptom that passes sooner, as that of a shopper's door does, is left to the controller."""
+_MEAN_S = 60.0
+# A case is pressed where its valve is nearly always open, or often open and the air too warm.
+_FULL_DUTY, _SOME_DUTY, _WARM_K = 0.9, 0.1, 0.1
+# It is overcooled where its valve stays shut, this far below the limit.
+_COLD_K = 1.0
+# A smaller error of a sensor cannot freeze the food of a case that is held at its upper limit.
+_SAFE_K, _LEAST_JUMP_K, _JUMP_NOISES = 1.5, 2.0, 8.0
+
+
+class Sample(NamedTuple):
+    measured: Measurement
+    valves: Flags
+    """Those that were open since the last sample."""
+    pressed_s: Floats
+    """For how long each case has been short of cooling."""
+    overcooled_s: Floats
+    is_odd: bool
+    """Whether anything calls for a closer look."""
+
+
+def jump_K(setup: Setup) -> Floats:
+    """The least leap of each reading that makes its sensor a suspect."""
+    bands = setup.limits.by_case(setup.design.cases)
+    least = max(_LEAST_JUMP_K, _JUMP_NOISES * setup.air_noise_K)
+    return np.maximum(bands.air_max_degC - bands.food_min_degC - _SAFE_K, least)
+
+
+class Symptoms:
+    def __init__(self, setup: Setup, sample_s: float) -> None:
+        self.upper_degC = setup.limits.by_case(setup.design.cases).air_max_degC
+        self.upper_degC.flags.writeable = False
+        self._sample_s, self._weight = sample_s, -math.expm1(-sample_s / _MEAN_S)
+        self._leap_K = jump_K(setup).min()
+        self._last_degC: Floats | None = None
+        self._over_K, self._duty, self._pressed_s, self._cold_s = np.zeros((4, setup.design.cases))
+
+    def record(self, measured: Measurement, valves: Flags) -> Sample:
+        air = measured.air_degC.copy()
+        over_K = air - self.upper_degC
+        if self._last_degC is None:
+            is_odd = not np.ptp(over_K) < self._leap_K
+        else:
+            change_K = np.abs(air - self._last_degC)
+            is_odd = not (change_K.min() > 0 and change_K.max() < self._leap_K)
+        if is_odd:
+            over_K = np.where(np.isfinite(over_K), over_K, 0.0)
+        self._last_degC = air
+        self._over_K += self._weight * (over_K - self._over_K)
+        self._duty += self._weight * (valves - self._duty)
+        is_pressed = self._duty > np.where(self._over_K > _WARM_K, _SOME_DUTY, _FULL_DUTY)
+        self._pressed_s = (self._pressed_s + self._sample_s) * is_pressed
+        self._cold_s = (self._cold_s + self._sample_s) * ((self._over_K < -_COLD_K) & ~valves)
+        is_odd = is_odd or max(self._pressed_s.max(), self._cold_s.max()) >= PATIENCE_S
+        return Sample(measured, valves, self._pressed_s, self._cold_s, bool(is_odd))

@@ -1,0 +1,100 @@
+"""The watch's own model of the cases, and the heat in each that the model cannot explain."""
+
+import math
+
+import numpy as np
+
+from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.interface import Measurement, Setup
+from optimizers.estimation.case_models import AIR, FOOD, LOAD, WALL
+from optimizers.estimation.evaporators import evaporators_of
+from optimizers.estimation.observer import Estimate, Observer, as_measured
+from optimizers.watching.symptoms import Sample
+
+# The observer settles, a load is averaged, and a case's usual load is remembered, for so long.
+_SETTLE_S, _MEAN_S, _USUAL_S = 300.0, 40.0, 900.0
+
+
+class Twin:
+    """Call `expect` and then `learn` at every sample.
+
+    A load that all cases share, or an error that all their data sheets share, is no fault. So each
+    case is measured against the others, and against its own past.
+    """
+
+    def __init__(self, setup: Setup, sample_s: float) -> None:
+        self.evaporators = evaporators_of(setup.design, setup.control.predictor)
+        self._observer = Observer(setup, self.evaporators.model, sample_s)
+        self._design, self._bands = setup.design, setup.limits.by_case(setup.design.cases)
+        self._sample_s, self._age_s = sample_s, 0.0
+        self._weight = -math.expm1(-sample_s / _MEAN_S)
+        self.apart_W, self.usual_W, self.taken_W = np.zeros((3, setup.design.cases))
+        """Each case's load beyond the others', the same as a rule, and the heat its air loses."""
+        self.bar = math.nan
+        """The suction pressure, as a mean."""
+        self.state: Floats
+        self._prior: Estimate
+        self._correction: Floats
+
+    @property
+    def extra_W(self) -> Floats:
+        """The load that is new in each case, and that the others do not have."""
+        return self.apart_W - self.usual_W
+
+    def expect(self, sample: Sample) -> Floats:
+        """The air temperatures by the model. At the start, those of the other cases."""
+        measured, upper = sample.measured, self._bands.air_max_degC
+        if self._age_s:
+            self._prior = self._observer.predict(measured, sample.valves, 0.0)
+            expected: Floats = self._prior.cases[AIR]
+            return expected
+        over_K = measured.air_degC - upper
+        over_K = over_K[np.isfinite(over_K)]
+        expected = upper + (_typical(over_K) if len(over_K) else 0.0)
+        start = np.clip(expected, self._bands.air_min_degC, upper)
+        self._prior = as_measured(Measurement(measured.time_s, start, None, measured.suction_bar))
+        self.bar = measured.suction_bar
+        return expected
+
+    def retract(self, cases: Flags) -> None:
+        """Forget what the last readings of these cases taught."""
+        self._prior.cases[:, cases] -= self._correction[:, cases]
+
+    def learn(self, sample: Sample, air_degC: Floats, usable: Flags) -> None:
+        measured, prior = sample.measured, self._prior
+        air = np.where(usable, air_degC, prior.cases[AIR])
+        reading = Measurement(measured.time_s, air, measured.food_degC, measured.suction_bar)
+        state = self._observer.correct(prior, reading).cases
+        if self._age_s:
+            self._balance(self.state, state)
+        else:
+            state[[AIR, WALL] if measured.food_degC is not None else [FOOD, AIR, WALL]] = air
+        self.state, self._correction = state, state - prior.cases
+        self._age_s += self._sample_s
+        self.bar += self._weight * (measured.suction_bar - self.bar)
+        self._compare(usable, sample.pressed_s + sample.overcooled_s == 0)
+
+    def _balance(self, before: Floats, after: Floats) -> None:
+        """What the air loses, by its temperatures alone, with no word of the valve."""
+        state, design = (before + after) / 2, self._design
+        state[LOAD] = 0.0
+        gained_W = self.evaporators.holding_W(state, state[AIR]) + design.exchange_W_K @ state[AIR]
+        stored_W = design.air_J_K * (after[AIR] - before[AIR]) / self._sample_s
+        self.taken_W += self._weight * (gained_W - stored_W - self.taken_W)
+
+    def _compare(self, usable: Flags, is_calm: Flags) -> None:
+        load_W = self.state[LOAD]
+        if usable.all():
+            shared_W = _typical(load_W) if len(load_W) > 1 else 0.0
+            if self._age_s > _SETTLE_S:
+                weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
+                self.usual_W += min(weight, 1.0) * is_calm * self.extra_W
+        else:
+            shared_W = _typical((load_W - self.usual_W)[usable]) if usable.any() else 0.0
+            load_W[~usable] = self.usual_W[~usable] + shared_W
+        self.apart_W += self._weight * (load_W - shared_W - self.apart_W)
+
+
+def _typical(values: Floats) -> float:
+    """The median. Of two it is the lower, since nearly every fault makes a case look warmer."""
+    return float(np.partition(values, middle := (len(values) - 1) // 2)[middle])

@@ -12,7 +12,7 @@ from fmu.export.builtin.solving.system import Role, State, Variable
 from fmu.export.builtin.solving.values import Text, Value
 from fmu.export.errors import ExportError
 
-_BOUNDS = (("min", operator.ge, -math.inf), ("max", operator.le, math.inf))
+_BOUNDS = {"min": (operator.ge, -math.inf), "max": (operator.le, math.inf)}
 _LABELS = {"quantity": "quantity", "unit": "unit", "display_unit": "displayUnit"}
 
 
@@ -24,20 +24,31 @@ def require_bounds(scalars: list[Scalar], names: Declarations) -> None:
             continue
         is_set = scalar.kind in ("parameter", "input")
         value = scalar.attributes.get("start", 0) if is_set else scalar.value
-        for key, within, unbounded in _BOUNDS:
+        for key, (within, _) in _BOUNDS.items():
             if (bound := scalar.attributes.get(key)) is None:
                 continue
             if v.is_known(bound) and v.is_known(value):
                 if not within(value, bound):
                     raise ExportError(f"{scalar.name} is {value:g}, but its {key} is {bound:g}.")
                 continue
-            if v.is_known(bound) and value.is_symbolic() and value.name() in settable:
-                # A copy of a parameter, which is refused when set if its own bound is as tight.
-                own = settable[value.name()].attributes.get(key, unbounded)
-                if v.is_known(own) and within(own, bound):
-                    continue
-            message = Text((f"{scalar.name} is ", scalar.value, f", but its {key} is ", bound, "."))
+            if v.is_known(bound) and within(_reach(value, key, settable), bound):
+                continue
+            shown = f"{bound:g}" if v.is_known(bound) else bound
+            message = Text((f"{scalar.name} is ", scalar.value, f", but its {key} is ", shown, "."))
             names.require(within(scalar.value, bound), message, is_warning=False)
+
+
+def _reach(value: Value, key: str, settable: dict[str, Scalar]) -> float:
+    """A `min` or a `max` that holds because parameters are refused when set outside their own."""
+    if v.is_known(value) or value.is_constant():
+        return float(value)
+    if value.is_symbolic() and value.name() in settable:
+        own = settable[value.name()].attributes.get(key)
+        return float(own) if v.is_known(own) else _BOUNDS[key][1]
+    if key == "min" and value.is_op(ca.OP_MUL):
+        least = [_reach(value.dep(side), key, settable) for side in (0, 1)]
+        return math.prod(least) if min(least) >= 0 else -math.inf
+    return _BOUNDS[key][1]
 
 
 def publish(

@@ -8,6 +8,7 @@ is computed once.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import casadi as ca
 
@@ -73,10 +74,12 @@ class Program:
         results = iter(self._read(leaves, parameters, [x for xs in groups.values() for x in xs]))
         self.size = len(leaves)
         self.offsets: dict[str, int] = {}
-        stores: dict[str, list[tuple[int, int]]] = {"prepare": []}
+        stores: dict[str, list[tuple[int, int]]] = {name: [] for name in ("prepare", *groups)}
         for name, group in groups.items():
             self.offsets[name] = self.size
-            stores[name] = [(self._allocate(), next(results)) for _ in group]
+            for node in islice(results, len(group)):
+                home = "prepare" if self._operations[node].is_fixed else name
+                stores[home].append((self._allocate(), node))
 
         # `prepare` goes last, once the other groups have shown which fixed values they read.
         self._prepared: dict[int, int] = {}

@@ -43,7 +43,7 @@ def _reach(value: Value, key: str, settable: dict[str, Scalar]) -> float:
     if v.is_known(value) or value.is_constant():
         return float(value)
     if value.is_symbolic() and value.name() in settable:
-        own = settable[value.name()].attributes.get(key)
+        own = settable[value.name()].attributes.get(key, _BOUNDS[key][1])
         return float(own) if v.is_known(own) else _BOUNDS[key][1]
     if key == "min" and value.is_op(ca.OP_MUL):
         least = [_reach(value.dep(side), key, settable) for side in (0, 1)]

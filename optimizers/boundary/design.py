@@ -11,6 +11,21 @@ from optimizers.boundary.refrigerant import R134A, Refrigerant
 
 
 @dataclass(frozen=True)
+class Condenser:
+    """The condenser or gas cooler that serves a group, and perhaps others as well."""
+
+    least_degC: float
+    """No set point below this is followed."""
+    kW_K: float
+    """Heat rejected at full air flow, for each kelvin above the outdoor air."""
+    fan_kW: float
+    rated_kW: float
+    """The heat that all its groups reject at their rated load."""
+    is_variable: bool = True
+    """Whether fan power falls with the cube of the air flow, or in proportion."""
+
+
+@dataclass(frozen=True)
 class Design:
     """Nominal values of one store. Defaults are from Yang's Table 1 and Larsen et al. (2007)."""
 
@@ -38,6 +53,11 @@ class Design:
     compressor_m3_s: NumberOrEach = 0.02
     volumetric_efficiency: float = 0.81
     refrigerant: Refrigerant = R134A
+    load_W: NumberOrEach = 0.0
+    """The rated heat into a case beside that by `ambient_W_K`: fans, lights and moisture."""
+    suction_bar: float | None = None
+    """The pressure for which the coils and the rack were sized, where the data sheet has one."""
+    condenser: Condenser | None = None
 
     def __post_init__(self) -> None:
         for key in _BY_UNIT:

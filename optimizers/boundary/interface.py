@@ -50,6 +50,11 @@ class Measurement:
     """What is really open, which a fault can make differ from the last action."""
     compressors_on: Flags | None = None
     """What is really running."""
+    outdoor_degC: float | None = None
+    """This and the next two are None on a plant that has no weather, defrost or condenser."""
+    defrosting: Flags | None = None
+    """Cases whose valve is held shut by a defrost, or by the drip-down after it."""
+    condensing_degC: float | None = None
 
 
 class Alarm(NamedTuple):
@@ -86,6 +91,8 @@ class Action:
     compressors: ArrayLike
     diagnostics: Diagnostics | None = None
     alarms: Sequence[Alarm] = ()
+    condensing_degC: float | None = None
+    """The set point of the condenser's fans. None leaves the one that the scenario gives."""
 
 
 @runtime_checkable

@@ -74,7 +74,7 @@ class Watch:
             valves, self._valves = self._diagnosis.valves.override(valves)
         compressors = self._compressors.work_round(np.array(action.compressors, dtype=bool))
         alarms, self._alarms = (*action.alarms, *self._alarms), []
-        return Action(valves, compressors, action.diagnostics, alarms)
+        return Action(valves, compressors, action.diagnostics, alarms, action.condensing_degC)
 
     def _diagnose(self) -> tuple[Measurement, Floats, Flags, Flags]:
         from optimizers.watching.diagnosis import Diagnosis  # It loads SciPy.

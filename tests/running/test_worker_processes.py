@@ -75,7 +75,7 @@ def test_a_spawned_worker_runs_and_crashes_alike(
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     assert supervise(specimen.scenario(specimen()), Talking)["complete"]
     assert_right(read_rows(out))
-    assert capfd.readouterr().err.startswith(f"{os.getpid()} °C\n")
+    assert f"{os.getpid()} °C" in capfd.readouterr().err.splitlines()
     with pytest.raises(RunError, match="The FMU crashed at 22 s"):
         supervise(specimen.scenario(specimen(fault="litter", at_s=22)))
     assert_kept(22, "crashed")

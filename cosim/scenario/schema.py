@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from cosim.scenario.case_loads import AirLoad
 from cosim.scenario.events import Event
+from cosim.scenario.groups import FmuGroup, Group, partition_problems
 from cosim.scenario.store import Start, Store, parameter_keys
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
@@ -116,6 +117,7 @@ class FmuSource(Section):
     parameters: dict[str, StrictBool | Number | list[Number] | str] = Field(
         {}, description="FMU parameters to set, by their own names and in their own units"
     )
+    groups: Annotated[list[FmuGroup], Field(min_length=1)] | None = None
 
     @property
     def is_given(self) -> bool:
@@ -156,6 +158,19 @@ class Scenario(Section):
     prices: PriceSource = PriceSource()
     fmu: FmuSource = FmuSource()
     events: list[Event] = Field([])
+
+    @property
+    def groups(self) -> tuple[Group, ...]:
+        """It is worked out at each call."""
+        store, design = self.store, self.store.design()
+        if self.fmu.groups:
+            return tuple(group.cut_from(self.limits, design) for group in self.fmu.groups)
+        cases, rack = (tuple(range(1, count + 1)) for count in (store.cases, store.rack_size))
+        return (Group("store", cases, rack, self.limits, design),)
+
+    @property
+    def case_names(self) -> tuple[str, ...]:
+        return tuple(f"case {number}" for number in range(1, self.store.cases + 1))
 
     @property
     def faults(self) -> list[Event]:
@@ -203,6 +218,8 @@ class Scenario(Section):
             for name, (start, end) in self.periods.items()
             if end <= start
         ]
+        if self.fmu.groups:
+            problems += partition_problems(self.fmu.groups, cases, self.store.rack_size)
         control = self.controller
         paces = (self.fmu.step_s or 1.0, control.sample_s, control.pi.valve_s)
         if self.duration_s / min(paces) > MAX_STEPS:

@@ -55,6 +55,8 @@ class Measurement:
     defrosting: Flags | None = None
     """Cases whose valve is held shut by a defrost, or by the drip-down after it."""
     condensing_degC: float | None = None
+    store_kW: float | None = None
+    """The whole meter, where it holds more than `power_kW`: other groups, fans and cases."""
 
 
 class Alarm(NamedTuple):

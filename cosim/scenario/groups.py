@@ -1,0 +1,93 @@
+"""A store as a set of suction groups: some cases, one manifold and one rack each."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from cosim.scenario.events import Numbers
+from optimizers.boundary.arrays import Each, Indices
+from optimizers.boundary.design import Design
+from optimizers.boundary.settings import Bands, Limits, Positive, Pressures, Section
+
+
+@dataclass(frozen=True)
+class Group:
+    """What one controller controls."""
+
+    name: str
+    cases: tuple[int, ...]
+    """Store-wide numbers from 1, in the order of the group's own arrays. So are `compressors`."""
+    compressors: tuple[int, ...]
+    limits: Limits
+    """By the group's own cases, with `suction_max_bar` in real bar."""
+    design: Design
+
+    @cached_property
+    def case_places(self) -> Indices:
+        """Where its cases stand in a store-wide array."""
+        return np.array(self.cases, dtype=np.intp) - 1
+
+    @cached_property
+    def rack_places(self) -> Indices:
+        return np.array(self.compressors, dtype=np.intp) - 1
+
+
+class FmuGroup(Section):
+    """One `[[fmu.groups]]` table, which gives a part of the user's own plant to a group."""
+
+    name: Annotated[str, Field(min_length=1, max_length=60)]
+    cases: Numbers
+    compressors: Numbers
+    suction_max_bar: Pressures | None = None
+    manifold_m3: Positive | None = None
+
+    def cut_from(self, limits: Limits, design: Design) -> Group:
+        """Its part of the whole store's limits and data sheet."""
+
+        def own(values: dict[str, Any]) -> dict[str, Any]:
+            return {
+                key: Each(value[n - 1] for n in (rack if key == "compressor_m3_s" else cases))
+                for key, value in values.items()
+                if isinstance(value, tuple) and key != "neighbours"
+            }
+
+        cases, rack = tuple(self.cases), tuple(self.compressors)
+        number = {case: at for at, case in enumerate(cases, 1)}
+        pairs = [(number[a], number[b]) for a, b in design.neighbours if {a, b} <= number.keys()]
+        sheet = replace(
+            design,
+            cases=len(cases),
+            compressors=len(rack),
+            manifold_m3=self.manifold_m3 or design.manifold_m3 * len(cases) / design.cases,
+            neighbours=tuple(pairs),
+            **own(vars(design)),
+        )
+        ceiling = {"suction_max_bar": self.suction_max_bar or limits.suction_max_bar}
+        held_to = limits.model_copy(update=own(dict(limits)) | ceiling)
+        return Group(self.name, cases, rack, held_to, sheet)
+
+
+def partition_problems(groups: Sequence[FmuGroup], cases: int, compressors: int) -> Iterator[str]:
+    """Each case and each compressor must be in exactly one group."""
+    for name, times in Counter(group.name for group in groups).items():
+        if times > 1:
+            yield f"fmu.groups has {times} groups called {name!r}; give each a name of its own"
+    for key, count in (("cases", cases), ("compressors", compressors)):
+        listed = Counter(number for group in groups for number in getattr(group, key))
+        if (last := max(listed)) > count:
+            yield f"fmu.groups names {key[:-1]} {last}; use 1 to {count}, or set store.{key}"
+        elif odd := next((n for n in range(1, count + 1) if listed[n] != 1), None):
+            yield f"fmu.groups lists {key[:-1]} {odd} {listed[odd]} times; put it in one group"
+
+
+def store_bands(groups: Sequence[Group]) -> Bands:
+    """The temperature limits of all cases, by store-wide number."""
+    bands = np.empty((len(Bands._fields), sum(len(group.cases) for group in groups)))
+    for group in groups:
+        bands[:, group.case_places] = group.limits.by_case(len(group.cases))
+    return Bands(*bands)

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from cosim.cli.options import (
+    CONDITIONS,
     PLANT,
-    PRICES,
     Force,
     Out,
     Overrides,
@@ -30,7 +30,7 @@ Scheduler = Annotated[
 ]
 
 
-@with_overrides(*PLANT, *PRICES)
+@with_overrides(*PLANT, *CONDITIONS)
 def sweep(
     overrides: Overrides,
     scenario: ScenarioArgument = "paper",
@@ -71,7 +71,7 @@ def sweep(
         raise RunError(listing(f"{len(failures)} of {len(done.grid)} runs failed:", lines))
 
 
-@with_overrides(_CONTROLLER, *PLANT, *PRICES)
+@with_overrides(_CONTROLLER, *PLANT, *CONDITIONS)
 def fleet(
     overrides: Overrides,
     scenarios: Annotated[

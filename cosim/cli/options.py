@@ -57,9 +57,14 @@ READING_PRICES = (
     Shortcut("decimal", "prices.decimal", ".|,", "The decimal mark."),
     Shortcut("interval_min", "prices.interval_min", "N", "Length of an interval.", int),
 )
-PRICES = (
+WEATHER = (
+    Shortcut("weather", "weather.file", "FILE", "EPW, or a table of time and temperature."),
+    Shortcut("weather_unit", "weather.unit", "C|F|K", "Of a table that does not state it."),
+    Shortcut("start", "calendar.start", "TIME", "ISO 8601. Default: the first price or weather."),
+)
+CONDITIONS = (
+    *WEATHER,
     Shortcut("prices", "prices.file", "FILE", "Electricity prices, CSV, xlsx, JSON or XML."),
-    Shortcut("start", "prices.start", "TIME", "ISO 8601. Default: the first price."),
     *READING_PRICES,
 )
 

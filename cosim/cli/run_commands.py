@@ -8,8 +8,8 @@ import typer
 
 import cosim
 from cosim.cli.options import (
+    CONDITIONS,
     PLANT,
-    PRICES,
     Force,
     Out,
     Overrides,
@@ -23,7 +23,7 @@ from optimizers.controllers.factory import NAMES
 _CHOICES = f"{', '.join(NAMES)}, package.module:Class or file.py:Class."
 
 
-@with_overrides(*PLANT, *PRICES)
+@with_overrides(*PLANT, *CONDITIONS)
 def run(
     overrides: Overrides,
     scenario: ScenarioArgument = "paper",
@@ -35,7 +35,7 @@ def run(
     _show(cosim.run(scenario, controller, overrides=overrides, out=out, force=force, progress=True))
 
 
-@with_overrides(*PLANT, *PRICES)
+@with_overrides(*PLANT, *CONDITIONS)
 def compare(
     overrides: Overrides,
     scenario: ScenarioArgument = "paper",
@@ -59,7 +59,7 @@ def compare(
     )  # fmt: skip
 
 
-@with_overrides(*PLANT, *PRICES)
+@with_overrides(*PLANT, *CONDITIONS)
 def replay(
     overrides: Overrides,
     actions: Annotated[Path, typer.Option(metavar="FILE", help="A file like trajectory.csv.")],

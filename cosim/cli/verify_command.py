@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cosim.cli.options import PLANT, Force, Out, Overrides, with_overrides
+from cosim.cli.options import PLANT, WEATHER, Force, Out, Overrides, with_overrides
 from cosim.errors import RunError
 from cosim.files.folder import REPORT
 
@@ -21,7 +21,7 @@ _TIME_BAND = "How far a signal may be early or late."
 _HALVE = "Also check that the result holds at half the plant step."
 
 
-@with_overrides(*PLANT)
+@with_overrides(*PLANT, *WEATHER)
 def verify(
     overrides: Overrides,
     scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help=_SUBJECT)] = "paper",

@@ -15,6 +15,7 @@ from cosim.loop.timeline import intervals
 from cosim.plant.prepare import Blueprint
 from cosim.plant.stepping import Plant
 from cosim.scenario.schema import Scenario
+from cosim.weather import Calendar, Weather
 from optimizers import Schedule
 
 
@@ -31,11 +32,34 @@ class Tariff:
 
 
 @dataclass(frozen=True)
+class Conditions:
+    """When a run takes place, and its weather and prices then."""
+
+    calendar: Calendar
+    weather: Weather
+    tariff: Tariff | None = None
+
+
+@dataclass(frozen=True)
 class Job:
     scenario: Scenario
     blueprint: Blueprint
     controller: catalogue.ControllerLike
-    tariff: Tariff | None = None
+    conditions: Conditions | None = None
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.conditions.calendar if self.conditions else Calendar()
+
+    @property
+    def weather(self) -> Weather:
+        if self.conditions:
+            return self.conditions.weather
+        return Weather.made_up(self.calendar, self.scenario.duration_s)
+
+    @property
+    def tariff(self) -> Tariff | None:
+        return self.conditions.tariff if self.conditions else None
 
     @property
     def prices(self) -> Schedule | None:

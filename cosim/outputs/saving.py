@@ -13,20 +13,28 @@ from cosim.loop.catalogue import label
 from cosim.loop.job import Job
 from cosim.outputs.recorder import Recorder
 from cosim.plant.building import ModelCopy
+from cosim.scenario.schema import Dates, WeatherSource
 from cosim.scenario.write import complete_toml
 
 
 def open_run(folder: Path, job: Job, force: bool, model: ModelCopy | None = None) -> None:
     """From here until `close_run`, the folder says that it is incomplete.
 
-    The prices, the ports file and the model are copied in, so that the scenario runs again
-    wherever it goes.
+    The prices, the weather, the ports file and the model are copied in, so that the scenario runs
+    again wherever it goes.
     """
     scenario, tariff, copies = job.scenario, job.tariff, {}
     if tariff:
         copies[files.PRICES] = tariff.csv.encode()
         source = type(scenario.prices)(file=files.PRICES, forecast=scenario.prices.forecast)
-        scenario = scenario.model_copy(update={"prices": source})
+        scenario = scenario.model_copy(update={"prices": source, "calendar": Dates()})
+    if scenario.weather.file:
+        copies[files.WEATHER] = job.weather.csv(job.calendar).encode()
+        weather = WeatherSource(file=files.WEATHER, hottest_degC=job.weather.hottest_degC)
+        scenario = scenario.model_copy(update={"weather": weather})
+    if _is_dated(job):  # The copies are in UTC, and no longer tell the store's clock.
+        calendar = Dates(start=job.calendar.start, timezone=job.calendar.timezone)
+        scenario = scenario.model_copy(update={"calendar": calendar})
     if scenario.fmu.ports:
         copies[files.PORTS] = Path(scenario.fmu.ports).read_bytes()
         fmu = scenario.fmu.model_copy(update={"ports": files.PORTS})
@@ -54,8 +62,15 @@ def close_run(folder: Path, recorder: Recorder, kpis: Mapping[str, Any]) -> None
     files.write_whole(folder / files.KPIS, files.as_json(kpis))
 
 
+def _is_dated(job: Job) -> bool:
+    """Whether more than the prices follows the calendar."""
+    scenario = job.scenario
+    return bool(scenario.weather.file) or scenario.store.plant not in ("paper", "detailed")
+
+
 def _facts(job: Job, error: str | None) -> dict[str, Any]:
     blueprint, tariff = job.blueprint, job.tariff
+    dated = {"start": job.calendar.start, "weather_source": job.weather.source}
     return {
         "complete": error is None,
         "error": error,
@@ -70,4 +85,4 @@ def _facts(job: Job, error: str | None) -> dict[str, Any]:
         "price_source": tariff.source if tariff else None,
         "currency": tariff.currency if tariff else None,
         "start_utc": tariff.start_utc if tariff else None,
-    }
+    } | (dated if _is_dated(job) else {})

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cosim.errors import InputError
 
+LIMIT_BYTES = 250_000_000
 _LISTED = 40
 
 
@@ -28,6 +29,8 @@ class Reading:
     interval_min: int | None
     notes: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
+    what: str = "price"
+    limit_bytes: int = field(default_factory=lambda: LIMIT_BYTES)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -39,11 +42,11 @@ class Reading:
             self.questions.append(question)
 
     def error(self, message: str, place: str = "") -> InputError:
-        return InputError(f"The price file {self.path}{place and ', ' + place}: {message}")
+        return InputError(f"The {self.what} file {self.path}{place and ', ' + place}: {message}")
 
     def open_choices(self) -> InputError:
         lines = "".join(f"\n  {question}" for question in self.questions)
-        return InputError(f"The price file {self.path} leaves this open:{lines}")
+        return InputError(f"The {self.what} file {self.path} leaves this open:{lines}")
 
 
 def quote(text: str) -> str:

@@ -86,9 +86,14 @@ def _read(reading: Reading) -> Prices:
     table = series.table
     best, *others = time_columns(table, roles)
     labels = read_labels(table, best, reading)
-    clock = _clock_zone(labels, table, reading)
+    if not (stated := clock_zone(labels, table, reading)):
+        reading.ask(
+            "Which time zone? (the file states none) Give --timezone with a name such as "
+            "America/Chicago or Europe/Berlin, or an offset such as UTC or UTC+10:00."
+        )
+    clock = stated or UTC
     start, end, per_kwh = Timeline(table, series.per_kwh, clock, reading).intervals(labels)
-    local = _local_zone(labels, clock, others, table, reading)
+    local = local_zone(labels, clock, others, table, reading)
     edge = "ends" if labels.marks_end else "starts" if labels.end is None else "starts and ends"
     zone = series.zone or reading.zone
     notes = [
@@ -104,8 +109,8 @@ def _read(reading: Reading) -> Prices:
     return Prices(start, end, per_kwh, currency, str(local), labels.is_daily, tuple(notes), days)
 
 
-def _clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo:
-    """The zone in which the labels that carry no offset are written."""
+def clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo | None:
+    """The zone in which the labels that carry no offset are written, if anything tells it."""
     if (labels.offset != ABSENT).all():
         return UTC
     given = None if reading.timezone is None else named_zone(reading.timezone)
@@ -123,15 +128,10 @@ def _clock_zone(labels: Labels, table: Table, reading: Reading) -> tzinfo:
             if offsets_at(np.array([0]), given)[0] == winter:
                 reading.note(f"The file's {stated} is read with no summer time, by --timezone.")
                 return given
-    if not (zone := stated or given):
-        reading.ask(
-            "Which time zone? (the file states none) Give --timezone with a name such as "
-            "America/Chicago or Europe/Berlin, or an offset such as UTC or UTC+10:00."
-        )
-    return zone or UTC
+    return stated or given
 
 
-def _local_zone(
+def local_zone(
     labels: Labels,
     clock: tzinfo,
     others: list[dict[Role, list[Column]]],

@@ -2,15 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC
 from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.prices.cells.timezones import DAY_S, NOMINAL_DAY, local_text, named_zone, to_utc
-from cosim.prices.choices import quote
+from cosim.prices.cells.timezones import (
+    DAY_S,
+    NOMINAL_DAY,
+    instant_of,
+    local_text,
+    named_zone,
+    to_utc,
+)
 
 _LISTED_GAPS = 5
 _BATCH_ROWS = 50_000
@@ -73,7 +79,8 @@ class Prices:
         """
         if not 0 < duration_s <= _LONGEST_RUN_S:
             raise InputError(f"A run of {duration_s} s cannot be priced. Check duration_s.")
-        begin = int(self.start[0]) if start is None else self._instant(start)
+        zone = named_zone(self.timezone)
+        begin = int(self.start[0]) if start is None else instant_of(start, zone)
         finish = begin + math.ceil(duration_s)
         known = self._repeated(begin, finish) if self.daily else self
         run = f"The run lasts {self._span(begin, finish)}"
@@ -101,33 +108,6 @@ class Prices:
             for zone in (named_zone(self.timezone), UTC)
         )
         return f"from {local}" if local == utc else f"from {local} ({utc})"
-
-    def _instant(self, text: str) -> int:
-        try:
-            moment = datetime.fromisoformat(text.strip().upper())
-        except ValueError:
-            moment = datetime.min
-        if not 1970 <= moment.year < 2200:
-            raise InputError(
-                f"--start {quote(text)} is not an ISO 8601 time between 1970 and 2199. "
-                "Write it as 2023-07-03T10:00, or with an offset as 2023-07-03T10:00-05:00."
-            )
-        wall = (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(seconds=1)
-        if (offset := moment.utcoffset()) is not None:
-            return wall - round(offset.total_seconds())
-        zone = named_zone(self.timezone)
-        (early,), (late,), (skipped,) = to_utc(np.array([wall]), zone)
-        if skipped:
-            raise InputError(
-                f"--start {quote(text)} does not exist in {zone}, where the clocks skip it. "
-                f"Give another time, such as {local_text(early, zone)}."
-            )
-        if early != late:
-            raise InputError(
-                f"--start {quote(text)} occurs twice in {zone}, as the clocks go back. "
-                f"Give {local_text(early, zone)} or {local_text(late, zone)}."
-            )
-        return int(early)
 
     def _repeated(self, begin: int, finish: int) -> "Prices":
         """The repeating tariff on every day of a run, and on some days to either side."""

@@ -1,22 +1,19 @@
-"""The one way from a scenario to a job: gather its FMU and prices, then unpack and match."""
+"""The one way from a scenario to a job: gather its FMU and files, then unpack and match."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from io import StringIO
 from pathlib import Path
 
-from cosim.errors import InputError
 from cosim.loop.catalogue import ControllerLike, locate
 from cosim.loop.disturbances import Disturbances
-from cosim.loop.job import Job, Tariff
+from cosim.loop.job import Conditions, Job
 from cosim.plant.building import ModelCopy, build_fmu, class_of, copy_model, told_by
 from cosim.plant.prepare import prepare
+from cosim.running.conditions import Almanac
 from cosim.running.progress import QUIET, Progress
-from cosim.scenario.load import SHIPPED, ScenarioLike, Tables, load_fitted
+from cosim.scenario.load import ScenarioLike, Tables, load_fitted
 from cosim.scenario.schema import FmuSource, Scenario
 from fmu import export
-from optimizers import Schedule
 
 _ROUTES = {"omc": "OpenModelica", "builtin": "the built-in route"}
 
@@ -28,7 +25,7 @@ class Launch:
     scenario: Scenario
     controller: ControllerLike
     fmu: Path
-    tariff: Tariff | None
+    conditions: Conditions
     model: ModelCopy | None = None
 
     def job(self, folder: Path, progress: Progress = QUIET) -> Job:
@@ -37,17 +34,17 @@ class Launch:
         Disturbances(scenario, blueprint.wiring.inputs.spans)  # It refuses a load with no input.
         for note in blueprint.notes:
             progress.say(note)
-        return Job(scenario, blueprint, self.controller, self.tariff)
+        return Job(scenario, blueprint, self.controller, self.conditions)
 
 
 class Launcher:
-    """Each FMU is built, and each price file is read, once for all its scenarios."""
+    """Each FMU is built, and each file of prices or weather is read, once for all its scenarios."""
 
     def __init__(self, progress: Progress = QUIET) -> None:
         self.progress = progress
         self._told: dict[str, Tables] = {}
         self._plants: dict[str, tuple[Path, ModelCopy | None]] = {}
-        self._tariffs: dict[str, Tariff | None] = {}
+        self._almanac = Almanac(progress)
 
     def load(self, source: ScenarioLike, overrides: Mapping[str, object] | None) -> Scenario:
         """The scenario, with the sizes and the layout that the user's own plant tells."""
@@ -65,14 +62,13 @@ class Launcher:
         name = locate(chosen)
         keys = scenario.controller.model_copy(update={"name": name})
         scenario = scenario.model_copy(update={"controller": keys})
-        if (prices := repr((scenario.prices, scenario.duration_s))) not in self._tariffs:
-            self._tariffs[prices] = _read_tariff(scenario, self.progress)
+        conditions = self._almanac.conditions(scenario)
         if (plant := plant_key(scenario)) not in self._plants:
             model = copy_model(scenario.fmu) if scenario.fmu.model else None
             self._plants[plant] = _find_fmu(scenario, self.progress), model
         fmu, model = self._plants[plant]
         sent = name if isinstance(chosen, str) else chosen
-        return Launch(scenario, sent, fmu, self._tariffs[prices], model)
+        return Launch(scenario, sent, fmu, conditions, model)
 
 
 def plant_key(scenario: Scenario) -> str:
@@ -87,35 +83,6 @@ def _find_fmu(scenario: Scenario, progress: Progress) -> Path:
     built = build_fmu(scenario)
     progress.say(describe(built, scenario))
     return built.path
-
-
-def _read_tariff(scenario: Scenario, progress: Progress) -> Tariff | None:
-    source = scenario.prices
-    options = source.model_dump(exclude={"file", "start", "forecast"}, exclude_none=True)
-    if source.file is None:
-        if given := [*options, *(["start"] if source.start else [])]:
-            raise InputError(
-                f"prices.{given[0]} is set, but there are no prices. Add --prices FILE."
-            )
-        return None
-    from cosim.prices import read_prices  # Most runs have no prices.
-
-    file = Path(source.file)
-    prices = read_prices(file, **options)
-    origin = file.name + (f", {source.zone}" if source.zone else "")
-    if file.parent == SHIPPED.resolve():
-        origin = "a synthetic day, made up for coldloop"
-    progress.say(f"Prices: {origin}.\n{prices.describe()}")
-    prices = prices.window(source.start, scenario.duration_s)
-    first, text = int(prices.start[0]), StringIO()
-    prices.write_csv(text)
-    return Tariff(
-        Schedule(tuple(map(float, prices.start - first)), tuple(prices.per_kwh.tolist())),
-        prices.currency,
-        f"{datetime.fromtimestamp(first, UTC):%Y-%m-%dT%H:%M:%SZ}",
-        text.getvalue(),
-        origin,
-    )
 
 
 def describe(built: export.Built, scenario: Scenario) -> str:

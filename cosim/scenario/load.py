@@ -21,7 +21,13 @@ ScenarioLike = Scenario | str | PathLike[str]
 Tables = dict[str, Any]
 
 _PLANTS = ("paper", "detailed")
-_PATH_KEYS = (("prices", "file"), ("fmu", "file"), ("fmu", "model"), ("fmu", "ports"))
+_PATH_KEYS = (
+    ("prices", "file"),
+    ("weather", "file"),
+    ("fmu", "file"),
+    ("fmu", "model"),
+    ("fmu", "ports"),
+)
 # An option that names a plant replaces the file's, of either kind.
 _RIVALS = {"file": ("model", "libraries"), "model": ("file",)}
 # These are values, though TOML writes them as tables: a later layer replaces them whole.
@@ -145,7 +151,7 @@ def _read(path: Path) -> Tables:
 
 
 def _anchored(data: Tables, folder: Path) -> Tables:
-    """Make the paths in one layer absolute, and a TOML date the text that `prices.start` takes."""
+    """Make the paths in one layer absolute, and a TOML date the text that a `start` takes."""
 
     def table(name: str) -> Tables:
         return found if isinstance(found := data.get(name), dict) else {}
@@ -157,8 +163,9 @@ def _anchored(data: Tables, folder: Path) -> Tables:
         table("fmu")["libraries"] = [
             str(folder / path) if isinstance(path, str | PathLike) else path for path in paths
         ]
-    if isinstance(start := table("prices").get("start"), datetime.date):
-        table("prices")["start"] = start.isoformat()
+    for name in ("prices", "calendar"):
+        if isinstance(start := table(name).get("start"), datetime.date):
+            table(name)["start"] = start.isoformat()
     if isinstance(controller := table("controller").get("name"), str) and ".py:" in controller:
         table("controller")["name"] = str(folder / controller)
     return data
@@ -174,13 +181,17 @@ def _nested(key: str, value: object) -> Tables:
 
 def _merged(under: Tables, over: Tables, *, replacing_plant: bool = False) -> Tables:
     merged = dict(under)
+    prices, calendar = over.get("prices"), under.get("calendar")
+    if isinstance(prices, dict) and "start" in prices and isinstance(calendar, dict):
+        # There is one start, so the later layer's holds under either name.
+        merged["calendar"] = {key: value for key, value in calendar.items() if key != "start"}
     for key, value in over.items():
         below = merged.get(key)
         if not (isinstance(value, dict) and isinstance(below, dict)) or key in _WHOLE:
             merged[key] = value
             continue
-        if key == "prices" and "file" in value and "file" in below:
-            # What describes one price file says nothing about another.
+        if key in ("prices", "weather") and "file" in value and "file" in below:
+            # What describes one file says nothing about another.
             below = {name: below[name] for name in below.keys() & {"forecast"}}
         if key == "fmu" and replacing_plant:
             rivals = {rival for name in value for rival in _RIVALS.get(name, ())}

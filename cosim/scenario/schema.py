@@ -76,7 +76,7 @@ class Loads(Section):
 
 class PriceSource(Section):
     file: str | None = Field(None, description="A price file, CSV, xlsx, JSON or XML")
-    start: str | None = Field(None, description="ISO 8601 time of the run's start")
+    start: str | None = Field(None, description="The run's start, unless calendar.start is set")
     zone: str | None = Field(None, description="Which zone or node of the file")
     timezone: str | None = Field(None, description="The time zone of its times")
     unit: str | None = Field(None, description="Its unit, such as USD/MWh")
@@ -88,6 +88,29 @@ class PriceSource(Section):
     interval_min: Count | None = Field(None, description="Length of an interval, in minutes")
     forecast: Literal["day-ahead", "past"] = Field(
         "day-ahead", description="Whether controllers know prices ahead, or only so far"
+    )
+
+
+class WeatherSource(Section):
+    file: str | None = Field(None, description="EPW, or a table; unset is a made-up summer day")
+    unit: Literal["C", "F", "K"] | None = Field(None, description="Of a table's temperatures")
+    column: str | None = Field(None, description="Which column holds the outdoor temperature")
+    timezone: str | None = Field(None, description="The time zone of a table's times")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Day or month first")
+    sheet: str | None = Field(None, description="Which sheet of a workbook")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
+    typical: StrictBool | None = Field(None, description="Whether its days stand for any year's")
+    hottest_degC: Annotated[Number, Field(ge=-70, le=60)] | None = Field(
+        None, description="What the racks are checked for; unset is the file's highest"
+    )
+
+
+class Dates(Section):
+    start: str | None = Field(
+        None, description="ISO 8601 time of the run's start; unset is the first price or weather"
+    )
+    timezone: str | None = Field(
+        None, description="Of the store's clock; unset is that of the prices or the weather"
     )
 
 
@@ -155,6 +178,8 @@ class Scenario(Section):
     controller: Controllers = Controllers()
     sensors: Sensors = Sensors()
     loads: Loads = Loads()
+    calendar: Dates = Dates()
+    weather: WeatherSource = WeatherSource()
     prices: PriceSource = PriceSource()
     fmu: FmuSource = FmuSource()
     events: list[Event] = Field([])

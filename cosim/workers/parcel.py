@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cosim.loop.disturbances import Disturbances
-from cosim.loop.job import Job, Tariff
+from cosim.loop.job import Conditions, Job
 from cosim.running.launch import Launch, Launcher, plant_key
 from cosim.running.progress import Progress
 from cosim.scenario.schema import Scenario
@@ -23,7 +23,7 @@ _NO_MODEL = dict.fromkeys(("model", "libraries"))
 @dataclass(frozen=True)
 class Parcel:
     scenario: Scenario
-    tariff: Tariff | None
+    conditions: Conditions
     files: dict[str, tuple[str, str]]
     """The digest and the name of the `file` (the FMU), and of any `ports` and `controller`."""
     identity: str
@@ -42,7 +42,7 @@ class Parcel:
             keys = keys.model_copy(update={"name": source + _split_file(keys.name)[1]})
         fmu = self.scenario.fmu.model_copy(update=paths | _NO_MODEL)
         scenario = self.scenario.model_copy(update={"fmu": fmu, "controller": keys})
-        return Launch(scenario, keys.name, Path(paths["file"]), self.tariff)
+        return Launch(scenario, keys.name, Path(paths["file"]), self.conditions)
 
 
 class Packer:
@@ -58,7 +58,7 @@ class Packer:
 
     def pack(self, scenario: Scenario) -> Parcel:
         launch = self._launcher.launch(scenario)
-        scenario, fmu, tariff = launch.scenario, launch.fmu, launch.tariff
+        scenario, fmu, conditions = launch.scenario, launch.fmu, launch.conditions
         if (key := plant_key(scenario)) not in self._inputs:
             self._inputs[key] = frozenset(self._try(launch).blueprint.wiring.inputs.spans)
         Disturbances(scenario, self._inputs[key])  # It refuses a load with no input.
@@ -72,10 +72,12 @@ class Packer:
         facts["fmu"] |= {"ports": None} | {role: digest for role, (digest, _) in files.items()}
         facts["fmu"] |= {} if scenario.fmu.file else {"file": fmu.stem}
         facts["controller"]["name"] = attribute if source else name
-        facts["prices"]["file"] = tariff.csv if tariff else None
+        facts["prices"]["file"] = conditions.tariff.csv if conditions.tariff else None
+        if scenario.weather.file:
+            facts["weather"]["file"] = conditions.weather.csv(conditions.calendar)
         if not self._remote:
             files.pop("controller", None)
-        return Parcel(scenario, tariff, files, digest_of(json.dumps(facts, sort_keys=True)))
+        return Parcel(scenario, conditions, files, digest_of(json.dumps(facts, sort_keys=True)))
 
     def completed(self, scenario: Scenario) -> Scenario:
         """The scenario with the physical keys that it leaves unset read from its FMU."""

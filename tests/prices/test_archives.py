@@ -6,8 +6,7 @@ import openpyxl
 import pytest
 
 from cosim.errors import InputError
-from cosim.prices import read_prices
-from cosim.prices.layout import sources
+from cosim.prices import choices, read_prices
 
 
 def zipped(members):
@@ -98,7 +97,7 @@ def test_aemo_reports_of_several_tables(read_bytes):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_refusal_names_the_cause(read_bytes, monkeypatch, content, message):
-    monkeypatch.setattr(sources, "LIMIT_BYTES", 10_000)
+    monkeypatch.setattr(choices, "LIMIT_BYTES", 10_000)
     with pytest.raises(InputError, match=message):
         read_bytes(content)
 

@@ -4,7 +4,7 @@ import pytest
 
 from cosim.errors import InputError
 from cosim.prices import read_prices
-from cosim.prices.layout.sources import LIMIT_BYTES
+from cosim.prices.choices import LIMIT_BYTES
 
 TWO_HOURS = ["2024-07-15 10:00,1", "2024-07-15 11:00,2"]
 

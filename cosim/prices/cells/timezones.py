@@ -157,3 +157,31 @@ def local_text(utc: float, zone: tzinfo) -> str:
     moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=int(utc))
     text = moment.astimezone(zone).isoformat(timespec="seconds" if utc % 60 else "minutes")
     return text.replace("+00:00", "Z")
+
+
+def instant_of(text: str, zone: tzinfo) -> int:
+    """A --start in UTC. With no offset of its own, it is by the clock of `zone`."""
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        moment = datetime.min
+    if not 1970 <= moment.year < 2200:
+        raise InputError(
+            f"--start {quote(text)} is not an ISO 8601 time between 1970 and 2199. "
+            "Write it as 2023-07-03T10:00, or with an offset as 2023-07-03T10:00-05:00."
+        )
+    wall = (moment.replace(tzinfo=None) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+    if (offset := moment.utcoffset()) is not None:
+        return wall - round(offset.total_seconds())
+    (early,), (late,), (skipped,) = to_utc(np.array([wall]), zone)
+    if skipped:
+        raise InputError(
+            f"--start {quote(text)} does not exist in {zone}, where the clocks skip it. "
+            f"Give another time, such as {local_text(early, zone)}."
+        )
+    if early != late:
+        raise InputError(
+            f"--start {quote(text)} occurs twice in {zone}, as the clocks go back. "
+            f"Give {local_text(early, zone)} or {local_text(late, zone)}."
+        )
+    return int(early)

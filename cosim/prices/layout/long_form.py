@@ -17,7 +17,7 @@ from cosim.prices.cells.timezones import find_zone
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.header import Header, find_header
 from cosim.prices.layout.records import refuse_openei
-from cosim.prices.layout.sources import LIMIT_BYTES, price_sheets
+from cosim.prices.layout.sources import price_sheets
 
 SHEET = "sheet"
 Rows = NDArray[np.intp] | NDArray[np.bool_]
@@ -133,7 +133,7 @@ def load_table(reading: Reading) -> Table:
                 rows = _aligned(chain(head[header.data_row :], sheet.rows), header, reading)
                 builder = builders.setdefault(key, _Builder(header, sheet))
                 cells_read += builder.add(sheet.name, header, rows) * len(header.names)
-                if cells_read > LIMIT_BYTES:
+                if cells_read > reading.limit_bytes:
                     raise reading.error("it has too many cells. Keep the part that you need.")
             elif sheet.name and head:
                 unread.append(sheet.name)

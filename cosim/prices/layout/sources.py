@@ -12,17 +12,17 @@ from cosim.files.trees import read_tree
 from cosim.prices.choices import Reading
 from cosim.prices.layout.records import record_sheets
 
-LIMIT_BYTES = 250_000_000
-
 
 def price_sheets(reading: Reading) -> Generator[Sheet, None, None]:
     """The tables, each named after the member that holds it. Read one before the next."""
-    with closing(read_members(reading.path, "price", LIMIT_BYTES)) as members:
+    with closing(read_members(reading.path, reading.what, reading.limit_bytes)) as members:
         for member, file, stream in members:
             if (tree := read_tree(stream, file)) is not None:
                 sheets = record_sheets(tree, reading)
             else:
-                sheets = chain.from_iterable(map(_sections, sheets_in(stream, file, LIMIT_BYTES)))
+                sheets = chain.from_iterable(
+                    map(_sections, sheets_in(stream, file, reading.limit_bytes))
+                )
             for sheet in sheets:
                 yield replace(sheet, name=f"{member}/{sheet.name}".strip("/"))
 

@@ -41,7 +41,7 @@ class Timeline:
         if labels.marks_end and (step := self._borrowed_step(labels)):
             labels = replace(labels, wall=labels.wall - step, marks_end=False)
             length = np.full(len(labels.wall), step)
-        instants, exists = self._instants(labels)
+        instants, exists = self.instants(labels)
         rows = np.flatnonzero(exists)
         start = end = instants[rows]
         if labels.end is not None:
@@ -78,7 +78,7 @@ class Timeline:
         is_doubled = (counts > 1) & (early == late) & (before_early != before_late)
         return step if step <= HOUR_S and (skipped.any() or is_doubled.any()) else 0
 
-    def _instants(self, labels: Labels) -> tuple[Seconds, Mask]:
+    def instants(self, labels: Labels) -> tuple[Seconds, Mask]:
         """Each label in UTC, and whether there is such a time. Only blank rows may lack one."""
         early, late, skipped = to_utc(labels.wall, self.zone)
         is_open = labels.offset == ABSENT

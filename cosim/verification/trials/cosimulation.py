@@ -56,6 +56,8 @@ class Runner:
         """A run that fails once it has started is returned with its error."""
         folder, error = self.folder / name, None
         unpriced = scenario.model_copy(update={"prices": PriceSource()})
+        if scenario.calendar.start or scenario.weather.file:
+            unpriced = scenario  # Its calendar may rest on its prices.
         launch = Launcher(self.progress).launch(unpriced, controller)
         session = Session(launch, folder, self.force, self.progress)
         try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -54,9 +54,13 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> tuple[str, str
     fields: Mapping[str, Any] = model.model_fields
     location = error["loc"]
     unknown = error["type"] == "extra_forbidden"
+    is_named = False
     for part in location[:-1] if unknown else location:
-        if part in fields:
+        if is_named:
+            key, is_named = f"{key}.{str(part)[:100]}", False
+        elif part in fields:
             key += f".{part}"
+            is_named = get_origin(fields[part].annotation) is dict
             inner = _table_in(fields[part].annotation)
             table, fields = inner or table, inner.model_fields if inner else {}
         elif isinstance(part, int) and fields:
@@ -64,6 +68,8 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> tuple[str, str
     if unknown:
         name = str(location[-1])
         elsewhere = [path for path in key_paths(model) if path.rpartition(".")[2] == name]
+        if key.count(".") > 2:
+            elsewhere = []  # Inside a table with a name of the user's, that would be no path.
         remedy = f"Did you mean {elsewhere[0]}?" if elsewhere else suggest(name, table.model_fields)
         return f"{key}.{name}".lstrip("."), f"unknown key. {remedy}"
     if error["type"] == "missing" and isinstance(location[-1], str):
@@ -85,4 +91,5 @@ def key_paths(model: type[BaseModel]) -> Iterable[str]:
     for name, field in model.model_fields.items():
         yield name
         if table := _table_in(field.annotation):
-            yield from (f"{name}.{path}" for path in key_paths(table))
+            between = ".NAME." if get_origin(field.annotation) is dict else "."
+            yield from (f"{name}{between}{path}" for path in key_paths(table))

@@ -41,6 +41,8 @@ def modelica_plant(scenario: Scenario, *, baked: bool) -> export.Store | export.
     store, source = scenario.store, scenario.fmu
     if source.model is None:
         values = parameters.library_parameters(scenario) if baked else {}
+        if store.plant == "supermarket":
+            raise InputError("The supermarket plant cannot be exported yet.")
         return export.Store(store.plant, store.cases, store.rack_size, store.pairs, values)
     values = {}
     if baked and parameters.is_from_library(variables := variables_of(source)):

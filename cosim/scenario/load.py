@@ -15,6 +15,7 @@ from cosim.errors import InputError
 from cosim.files.complaints import suggest, validate
 from cosim.files.toml import read_toml
 from cosim.scenario.schema import FmuSource, Scenario
+from cosim.scenario.supermarket.timetable import is_timetable
 
 SHIPPED = Path(__file__).with_name("shipped")
 ScenarioLike = Scenario | str | PathLike[str]
@@ -76,10 +77,12 @@ def load_fitted(
     if (fmu := _given_plant(data)) and (told := told_by(fmu)):
         data = over(_merged(shipped, told))
         _check_sizes(data, told, fmu)
-    store = data.get("store")
-    plant = store.get("plant", "paper") if isinstance(store, dict) else "paper"
-    if plant in _PLANTS and not isinstance(source, Scenario):
-        data = _merged(_read(SHIPPED / f"{plant}.toml"), data)
+    store, usual = data.get("store"), "supermarket" if "supermarket" in data else "paper"
+    plant = store.get("plant", usual) if isinstance(store, dict) else usual
+    if plant in (*_PLANTS, "supermarket") and not isinstance(source, Scenario):
+        defaults = _read(SHIPPED / f"{plant}.toml")
+        defaults.pop("supermarket", None)  # A store has only the cases that it names.
+        data = _merged(defaults, data)
     return validate(Scenario, data, label)
 
 
@@ -120,7 +123,7 @@ def _layers(source: str | PathLike[str]) -> tuple[Tables, Tables]:
         # Its file is the plant's defaults, which go in last, once the plant is known.
         return {"name": source, "store": {"plant": source}}, {}
     if source in shipped_names():
-        return _read(SHIPPED / f"{source}.toml"), {}
+        return _shipped(str(source)), {}
     if is_model(source):
         return _layers("detailed")[0], _anchored({"fmu": {"model": source}}, Path.cwd())
     path = Path(source)
@@ -144,6 +147,15 @@ def _layers(source: str | PathLike[str]) -> tuple[Tables, Tables]:
             + suggest(str(base), shipped_names())
         )
     return _layers(base)[0], data
+
+
+def _shipped(name: str) -> Tables:
+    """One with a base has that store's cases, and machines of its own."""
+    data = _read(SHIPPED / f"{name}.toml")
+    if base := data.pop("base", None):
+        under = _shipped(base)
+        return _merged(under, data) | {"supermarket": under["supermarket"] | data["supermarket"]}
+    return data
 
 
 def _read(path: Path) -> Tables:
@@ -186,8 +198,9 @@ def _merged(under: Tables, over: Tables, *, replacing_plant: bool = False) -> Ta
         # There is one start, so the later layer's holds under either name.
         merged["calendar"] = {key: value for key, value in calendar.items() if key != "start"}
     for key, value in over.items():
-        below = merged.get(key)
-        if not (isinstance(value, dict) and isinstance(below, dict)) or key in _WHOLE:
+        below: Any = merged.get(key)
+        are_tables = isinstance(value, dict) and isinstance(below, dict)
+        if not are_tables or key in _WHOLE or is_timetable(value) or is_timetable(below):
             merged[key] = value
             continue
         if key in ("prices", "weather") and "file" in value and "file" in below:

@@ -5,12 +5,23 @@ from collections.abc import Sized
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import AfterValidator, Field, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from cosim.scenario.case_loads import AirLoad
 from cosim.scenario.events import Event
 from cosim.scenario.groups import FmuGroup, Group, partition_problems
 from cosim.scenario.store import Start, Store, parameter_keys
+from cosim.scenario.supermarket import implied
+from cosim.scenario.supermarket.outfit import Supermarket
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
     Bands,
@@ -172,9 +183,10 @@ class Scenario(Section):
     periods: dict[str, tuple[NonNegative, Positive]] = Field(
         {}, description="Spans to score on their own as well: {day = [0, 7200]}"
     )
-    store: Store = Store()
+    supermarket: Supermarket | None = None
+    store: Store = Field(Store(), validate_default=True)
     start: Start = Start()
-    limits: Limits = Limits()
+    limits: Limits = Field(Limits(), validate_default=True)
     controller: Controllers = Controllers()
     sensors: Sensors = Sensors()
     loads: Loads = Loads()
@@ -195,6 +207,8 @@ class Scenario(Section):
 
     @property
     def case_names(self) -> tuple[str, ...]:
+        if self.supermarket:
+            return tuple(case.name for case in self.supermarket.each_case)
         return tuple(f"case {number}" for number in range(1, self.store.cases + 1))
 
     @property
@@ -209,8 +223,32 @@ class Scenario(Section):
     def without_faults(self) -> Self:
         return self.model_copy(update={"events": self.load_events})
 
+    @field_validator("store", "limits")
+    @classmethod
+    def _with_what_is_implied(cls, table: Store | Limits, info: ValidationInfo) -> Section:
+        market = info.data.get("supermarket")
+        return implied.filled_in(table, market) if market else table
+
+    @model_serializer(mode="wrap")
+    def _without_what_is_implied(self, write: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """Written out, it would go stale as soon as a case is added."""
+        tables: dict[str, Any] = write(self)
+        if self.supermarket:
+            for name in tables.keys() & {"store", "limits"}:
+                for key in implied.KEYS - getattr(self, name).model_fields_set:
+                    tables[name].pop(key, None)
+            if "supermarket" in tables:
+                tables["supermarket"] = tables.pop("supermarket")  # The longest goes last.
+        return tables
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if misplaced := [*implied.misplaced(self.supermarket, self.store, self.start, self.limits)]:
+            raise ValueError("\n  ".join(misplaced))
+        if self.supermarket and (self.fmu.groups or any(self.loads.extra_flow_kg_s.values)):
+            raise ValueError(
+                "a supermarket has no fmu.groups or loads.extra_flow_kg_s; remove that"
+            )
         cases, problems = self.store.cases, []
         lists: list[tuple[str, object, str]] = [
             *((f"limits.{key}", getattr(self.limits, key), "case") for key in Bands._fields),

@@ -41,7 +41,9 @@ Positives = Positive | list[Positive] | None
 class Store(Section):
     """An unset physical key takes its value from the Modelica library."""
 
-    plant: Literal["paper", "detailed"] = Field("paper", description="The evaporator model")
+    plant: Literal["paper", "detailed", "supermarket"] = Field(
+        "paper", description="The evaporator model, or a real store from data sheets"
+    )
     cases: Annotated[Count, Field(le=MAX_CASES)] = Field(10, description="Display cases")
     compressors: Annotated[Count, Field(le=MAX_CASES)] | None = Field(
         None, description="Compressors; unset is one for each case"

@@ -1,11 +1,13 @@
 """Writes a scenario as TOML: complete for a run's folder, or commented for a user to edit."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import tomli_w
 
 from cosim.scenario.schema import FORMAT_VERSION, Scenario
 from cosim.scenario.store import parameter_keys
+from cosim.scenario.supermarket import implied
+from cosim.scenario.supermarket.outfit import Supermarket
 from optimizers.boundary.settings import Section
 
 _EXAMPLE_EVENTS = """\
@@ -37,9 +39,20 @@ def starter_toml(base: Scenario) -> str:
         "## A coldloop scenario. Remove the # before a key to change it. The values shown are\n"
         "## the base's. A key with no value is unset; a physical one is then as in the Modelica\n"
         "## library. Loads, pressures and caps may be schedules: [[0, 1.7], [7200, 1.9]].\n"
-        f"format_version = {FORMAT_VERSION}\n{tomli_w.dumps({'base': base.name})}"
+        f"format_version = {FORMAT_VERSION}\n"
     )
-    return "\n".join([heading, *_commented(base, ""), "", _EXAMPLE_EVENTS])
+    if base.supermarket is None:
+        heading += tomli_w.dumps({"base": base.name})
+        return "\n".join([heading, *_commented(base, ""), "", _EXAMPLE_EVENTS])
+    # With no base, so that what the user deletes is gone.
+    hidden = {"supermarket"} | {
+        f"{table}.{key}"
+        for table in ("store", "start", "limits")
+        for key in type(getattr(base, table)).model_fields
+        if key in implied.KEYS or key not in implied.STATED
+    }
+    tables = [*_data_sheets(base.supermarket), ""]
+    return "\n".join([heading, *_commented(base, "", hidden), "", *tables, _EXAMPLE_EVENTS])
 
 
 def described_keys(section: Section) -> Iterator[tuple[str, str]]:
@@ -54,21 +67,57 @@ def described_keys(section: Section) -> Iterator[tuple[str, str]]:
             yield key, field.description
 
 
-def _commented(section: Section, path: str) -> Iterator[str]:
+def _commented(section: Section, path: str, hidden: Container[str] = ()) -> Iterator[str]:
     values = section.model_dump()
     for key, meaning in described_keys(section):
-        if key != "format_version":
+        if key != "format_version" and path + key not in hidden:
             shown = "" if values[key] is None or key == "file" else _inline(values[key])
             yield f"# {key} = {shown}".ljust(38) + f"  # {meaning}"
     for key, value in section:
-        if isinstance(value, Section):
+        if isinstance(value, Section) and path + key not in hidden:
             yield f"\n[{path}{key}]"
-            yield from _commented(value, f"{path}{key}.")
+            yield from _commented(value, f"{path}{key}.", hidden)
+
+
+def _data_sheets(market: Supermarket) -> Iterator[str]:
+    yield "## The store itself. Its data are plausible values of our own: put yours in their place."
+    yield '## A schedule is a number, a day such as {"07:00" = 1, "22:00" = 0}, or one of these.'
+    yield "[supermarket.schedules]"
+    for name, written in market.model_dump()["schedules"].items():
+        yield f"{_key(name)} = {_inline(written)}"
+    explained: set[type] = set()
+    for kind, tables in market:
+        for name, table in tables.items() if kind != "schedules" else ():
+            yield from _data_sheet(table, f"supermarket.{kind}.{_key(name)}", explained)
+
+
+def _data_sheet(section: Section, path: str, explained: set[type]) -> Iterator[str]:
+    """The first table of its kind lists and explains every key."""
+    is_first = type(section) not in explained
+    explained.add(type(section))
+    values, stated = section.model_dump(), section.model_dump(exclude_unset=True)
+    yield f"\n[{path}]"
+    for key, meaning in described_keys(section):
+        if isinstance(getattr(section, key), Section):
+            continue
+        if key in stated:
+            line = f"{key} = {_inline(stated[key])}"
+        else:
+            line = f"# {key} = {'' if values[key] is None else _inline(values[key])}"
+        if is_first or key in stated:
+            yield f"{line:38}  # {meaning}" if is_first else line
+    for key, value in section:
+        if isinstance(value, Section):
+            yield from _data_sheet(value, f"{path}.{key}", explained)
+
+
+def _key(name: str) -> str:
+    return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
 
 
 def _inline(value: object) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_inline, value))}]"
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{key} = {_inline(item)}' for key, item in value.items())}}}"
+        return f"{{{', '.join(f'{_key(key)} = {_inline(item)}' for key, item in value.items())}}}"
     return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()

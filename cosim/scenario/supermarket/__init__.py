@@ -1,0 +1,1 @@
+"""A real store: its tables, and what follows from their data sheets."""

@@ -115,7 +115,8 @@ def replay(
     It lasts until the file's last row, unless `overrides` gives a shorter `duration_s`.
     """
     loaded = Launcher().load(scenario, overrides)
-    recording = read_actions(Path(actions), loaded.store.cases, loaded.store.rack_size)
+    sizes = loaded.store.cases, loaded.store.rack_size, len(loaded.groups)
+    recording = read_actions(Path(actions), *sizes)
     end_s = float(recording.times_s[-1])
     if "duration_s" not in (overrides or {}):
         loaded = load_scenario(loaded, {"duration_s": end_s})

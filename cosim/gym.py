@@ -1,7 +1,7 @@
 """The plant as a Gymnasium environment. It runs on the same master, and gets the same scores."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ __all__ = ["StoreEnv"]
 Observation = dict[str, Floats]
 Info = dict[str, Any]
 
+_BY_CASE = ("air_degC", "food_degC", "valves_open", "defrosting")
+
 
 class StoreEnv(gymnasium.Env[Observation, Any]):
     """One step is one `controller.sample_s`, and one episode is the scenario's `duration_s`.
@@ -38,6 +40,9 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
 
     With faults in the scenario, an observation also has `valves_open`, `compressors_on` and
     `air_lost`. A lost sensor repeats its last reading, since NaN lies in no space.
+
+    Cases and compressors go by store-wide number, and pressures by group. `power_kW` and
+    `power_cap_kW` are the whole meter's. Condensers keep the scenario's set points.
     """
 
     def __init__(
@@ -51,15 +56,18 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         self._scenario = loaded = self._launcher.load(scenario, overrides)
         self._session: Session | None = None
         self._lost = 0.0
-        cases = loaded.store.cases
+        cases, self._groups = loaded.store.cases, loaded.groups
         # An FMU need not have food temperatures, and only a started one tells.
-        first = self._start(loaded.seed)
+        first, groups = self._start(loaded.seed)[0], len(self._groups)
         has_food, is_priced = first.food_degC is not None, first.price_per_kWh is not None
         self.close()
         bounds: dict[str, tuple[float, float, int]]
         bounds = {"time_s": (0, loaded.duration_s, 1), "air_degC": (-200, 250, cases)}
         bounds |= {"food_degC": (-200, 250, cases)} if has_food else {}
-        bounds |= {"suction_bar": (-2, 202, 1), "power_kW": (-1e7, 1e7, 1)}
+        bounds |= {"suction_bar": (-2, 202, groups), "power_kW": (-1e7, 1e7, 1)}
+        further = {"outdoor_degC": (-200, 250, 1), "defrosting": (0, 1, cases)}
+        further |= {"condensing_degC": (-200, 250, groups)}
+        bounds |= {key: box for key, box in further.items() if getattr(first, key) is not None}
         bounds |= {"price_per_kWh": (-1e6, 1e6, 1)} if is_priced else {}
         capped = min(loaded.limits.power_cap_kW.values) < math.inf
         bounds |= {"power_cap_kW": (0, 1e7, 1)} if capped else {}
@@ -80,7 +88,8 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         super().reset(seed=seed)
         self.close()
         self._lost = 0.0
-        self._air_degC = self._scenario.limits.by_case(self._scenario.store.cases).air_max_degC
+        scenario = self._scenario
+        self._air_degC = scenario.store_limits.by_case(scenario.store.cases).air_max_degC
         drawn = int(self.np_random.integers(2**62)) if seed is None else seed
         return self._observe(self._start(drawn)), {}
 
@@ -91,12 +100,14 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         flat = np.ravel(action)
         chosen = Action(flat[: store.cases], flat[store.cases :])
         try:
-            check(chosen, store.cases, store.rack_size)
+            valves, rack, *_ = check(chosen, store.cases, store.rack_size)
         except ControllerError as error:
             raise InputError(f"The action is not valid: {error}") from None
-        measured = session.advance(chosen)
+        measured = session.advance(
+            [Action(valves[g.case_places], rack[g.rack_places]) for g in self._groups]
+        )
         assert measured is not None
-        if ended := measured.time_s >= self._scenario.duration_s:
+        if ended := measured[0].time_s >= self._scenario.duration_s:
             session.advance()
         scores = session.recorder.scores
         lost = scores.total("cost" if session.job.tariff else "energy")
@@ -115,21 +126,31 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
             self._session.close()
         self._session = None
 
-    def _start(self, seed: int) -> Measurement:
+    def _start(self, seed: int) -> Sequence[Measurement]:
         scenario = self._scenario.model_copy(update={"seed": seed})
         self._session = Session(self._launcher.launch(scenario, Outside))
         measured = self._session.advance()
         assert measured is not None
         return measured
 
-    def _observe(self, measured: Measurement) -> Observation:
-        lost = np.isnan(measured.air_degC)
-        self._air_degC = np.where(lost, self._air_degC, measured.air_degC)
-        own = {"air_degC": self._air_degC, "air_lost": lost}
-        return {
-            key: np.clip(own[key] if key in own else getattr(measured, key), box.low, box.high)
-            for key, box in self._boxes.items()
-        }
+    def _observe(self, measured: Sequence[Measurement]) -> Observation:
+        first, seen = measured[0], {key: np.zeros(box.shape) for key, box in self._boxes.items()}
+        for at, (group, own) in enumerate(zip(self._groups, measured, strict=True)):
+            places: dict[str, Any] = dict.fromkeys(_BY_CASE, group.case_places)
+            places |= {
+                "compressors_on": group.rack_places,
+                "suction_bar": at,
+                "condensing_degC": at,
+            }
+            for key in seen.keys() - {"air_lost"}:
+                seen[key][places.get(key, 0)] = getattr(own, key)
+        if first.store_kW is not None:
+            seen["power_kW"][0] = first.store_kW
+        if "power_cap_kW" in seen:
+            seen["power_cap_kW"][0] = self._scenario.limits.power_cap_kW.at(first.time_s)
+        seen["air_lost"] = (lost := np.isnan(seen["air_degC"])) * 1.0
+        seen["air_degC"] = self._air_degC = np.where(lost, self._air_degC, seen["air_degC"])
+        return {key: np.clip(seen[key], box.low, box.high) for key, box in self._boxes.items()}
 
 
 gymnasium.register("coldloop/Store-v0", StoreEnv)  # type: ignore[arg-type]

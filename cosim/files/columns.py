@@ -23,11 +23,15 @@ _UNIT = re.compile(r"[\[(].*[\])]|[-1%]?|0/1|°?[^\W\d]{1,4}(/[^\W\d]{1,3})?|uni
 
 
 def read_numbers(
-    path: Path, what: str, columns: Callable[[str], bool] | None = None
+    path: Path,
+    what: str,
+    columns: Callable[[str], bool] | None = None,
+    may_lack: Callable[[str], bool] = lambda _: False,
 ) -> dict[str, NDArray[np.float64]]:
     """The columns that `columns` picks (all by default), by their trimmed names, in file order.
 
-    Every value is finite. Of a workbook, the first sheet with a picked column is read.
+    Every value is finite, but for a cell that is empty or "nan" in a column that `may_lack` picks.
+    Of a workbook, the first sheet with a picked column is read.
     The result is empty if the table has no such column.
     """
     file = f"The {what} file {path}"
@@ -42,7 +46,7 @@ def read_numbers(
             names = [cell.strip() for cell in head[at][1]]
             picked = [i for i, name in enumerate(names) if name and (columns or bool)(name)]
             if picked:
-                return _read_columns(sheet, head[at + 1 :], names, picked, file)
+                return _read_columns(sheet, head[at + 1 :], names, picked, file, may_lack)
     if not has_table:
         raise InputError(
             f"{file} holds no table. It needs a row of column names, then rows of numbers."
@@ -75,7 +79,12 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _read_columns(
-    sheet: Sheet, first: list[Row], names: list[str], picked: list[int], file: str
+    sheet: Sheet,
+    first: list[Row],
+    names: list[str],
+    picked: list[int],
+    file: str,
+    may_lack: Callable[[str], bool],
 ) -> dict[str, NDArray[np.float64]]:
     name, count = Counter(names[i] for i in picked).most_common(1)[0]
     if count > 1:
@@ -90,8 +99,10 @@ def _read_columns(
         table = list(zip(*(cells for _, cells in batch), strict=False))
         for i in picked:
             values = decimals.parse(table[i])
-            if np.isnan(values).any():
-                line, cells = batch[int(np.isnan(values).argmax())]
+            if (is_bad := np.isnan(values)).any() and may_lack(names[i]):
+                is_bad &= [cell.strip().lower() not in ("", "nan") for cell in table[i]]
+            if is_bad.any():
+                line, cells = batch[int(is_bad.argmax())]
                 raise InputError(
                     f"{file}, line {line}, column {names[i]!r}: {cells[i].strip()[:40]!r} is not "
                     "a finite number. Write the number alone, or remove the row."

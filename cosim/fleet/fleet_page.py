@@ -67,6 +67,8 @@ def table(fleet: Fleet) -> Table:
     add("Highest pressure, bar", "max_suction_bar", ".2f")
     add("Time above its limit", "suction_excess_fraction", ".1%", TIME_OVER_ALLOWED, ".0%")
     add("Compressor switches", "compressor_switches", ".0f")
+    if any(scores["alarm_count"] for scores in fleet.scores.values()):
+        add("Alarms", "alarm_count", ".0f")
     return Table(list(fleet.scores), rows)
 
 
@@ -87,7 +89,7 @@ def render(fleet: Fleet) -> str:
     if capped := [name for name in fleet.scores if name != UNCAPPED]:
         store = fleet.scores[capped[0]]["worst_store"]
         traces = {name: record.store_rows(store["number"]) for name, record in records.items()}
-        limits = fleet.stores[store["number"] - 1].scenario.limits
+        limits = fleet.stores[store["number"] - 1].scenario.store_limits
         worst = {**store, "sharing": capped[0], "picture": _picture(fleet, traces, limits, None)}
     return fill(
         "fleet.html",
@@ -103,8 +105,8 @@ def render(fleet: Fleet) -> str:
 
 
 def _common_limits(fleet: Fleet) -> Limits | None:
-    first = fleet.stores[0].scenario.limits
-    return first if all(parcel.scenario.limits == first for parcel in fleet.stores) else None
+    first = fleet.stores[0].scenario.store_limits
+    return first if all(parcel.scenario.store_limits == first for parcel in fleet.stores) else None
 
 
 def _picture(

@@ -1,17 +1,19 @@
 """Checks what a controller returns before the plant sees it."""
 
+import math
 import traceback
-from collections.abc import Callable, Sequence
-from numbers import Integral
+from collections.abc import Sequence
+from numbers import Integral, Real
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizers import Action, Alarm, Controller, Diagnostics, Measurement
+from optimizers import Action, Alarm, Diagnostics
 from optimizers.boundary.arrays import Flags
 
 _KIND_CHARACTERS, _TEXT_CHARACTERS = 40, 300
 _NONE = ()
+CONDENSING_DEGC = (-50, 100)
 
 
 class ControllerError(Exception):
@@ -31,19 +33,8 @@ class Checked(NamedTuple):
     compressors: Flags
     notes: Diagnostics | None
     alarms: Sequence[Alarm]
-
-
-def checking(
-    controller: Controller, cases: int, compressors: int
-) -> Callable[[Measurement], Checked]:
-    def decide(measured: Measurement) -> Checked:
-        try:
-            action: object = controller.step(measured)
-        except (Exception, SystemExit) as error:
-            raise ControllerError.raised(error) from error
-        return check(action, cases, compressors)
-
-    return decide
+    condensing_degC: float
+    """NaN leaves the plant's own set point."""
 
 
 def check(action: object, cases: int, compressors: int) -> Checked:
@@ -58,7 +49,19 @@ def check(action: object, cases: int, compressors: int) -> Checked:
         _flags(action.compressors, compressors, "compressors"),
         action.diagnostics,
         () if (alarms := action.alarms) is _NONE else _alarms(alarms, cases),
+        math.nan if action.condensing_degC is None else _set_point(action.condensing_degC),
     )
+
+
+def _set_point(given: object) -> float:
+    """To a thousandth of a kelvin, so that a row holds it exactly and a replay repeats the run."""
+    low, high = CONDENSING_DEGC
+    if isinstance(given, bool) or not isinstance(given, Real) or not low <= float(given) <= high:
+        raise ControllerError(
+            f"it gave {repr(given)[:80]} for condensing_degC. Give a number from {low} to {high}, "
+            "or None."
+        )
+    return round(float(given), 3)
 
 
 def _alarms(given: object, cases: int) -> list[Alarm]:

@@ -20,17 +20,23 @@ class AlarmLog:
         self._header = memoryview(bytearray(self._header)).cast("q")
         self._lines = memoryview(bytearray(self._lines))
 
-    def write(self, time_s: float, alarms: Iterable[Alarm]) -> None:
+    def write(self, time_s: float, alarms: Iterable[tuple[Alarm, str | None]]) -> None:
+        """Each comes with the name of its group, in a store of several."""
         header = self._header
-        for kind, text, case in alarms:
+        for (kind, text, case), group in alarms:
             header[_RAISED] += 1
             if header[_RAISED] <= MOST_ALARMS:
                 entry = {"time_s": time_s, "case": case, "kind": kind, "text": text}
+                entry |= {"group": group} if group else {}
                 line, used = f"{json.dumps(entry, ensure_ascii=False)}\n".encode(), header[_USED]
                 if used + len(line) <= len(self._lines):
                     self._lines[used : used + len(line)] = line
                     header[_USED] = used + len(line)
 
+    @property
+    def count(self) -> int:
+        return self._header[_RAISED]
+
     def result(self) -> dict[str, Any]:
         lines = bytes(self._lines[: self._header[_USED]]).splitlines()
-        return {"alarm_count": self._header[_RAISED], "alarms": list(map(json.loads, lines))}
+        return {"alarm_count": self.count, "alarms": list(map(json.loads, lines))}

@@ -4,21 +4,25 @@ import importlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
 from cosim.errors import InputError
 from cosim.files.complaints import suggest
 from cosim.loop.actions import ControllerError
+from cosim.loop.panel import Panel, takes_whole_store
 from cosim.loop.playback import Recording
+from cosim.scenario.groups import Group
 from cosim.scenario.schema import Scenario
 from optimizers import Controller, Setup
+from optimizers.boundary.interface import StoreController
 from optimizers.boundary.settings import Control
-from optimizers.controllers.factory import NAMES, make
+from optimizers.controllers.factory import NAMES, make_for_store
 
-ControllerLike = str | Controller | Callable[..., Controller]
+ControllerLike = str | Controller | StoreController | Callable[..., Controller | StoreController]
 
 REPLAY = "replay"
 
@@ -56,41 +60,69 @@ def label(name: str) -> str:
     return attribute.rpartition(".")[2] or Path(place).stem
 
 
-def setup_of(scenario: Scenario) -> Setup:
-    """All that a controller is told about its store."""
-    keys, sensors = scenario.controller, scenario.sensors
+def setup_of(scenario: Scenario, group: Group | None = None) -> Setup:
+    """All that a controller is told about its group, by default the first."""
+    keys, sensors, group = scenario.controller, scenario.sensors, group or scenario.groups[0]
     shared = {key: getattr(keys, key) for key in Control.model_fields}
     return Setup(
-        scenario.store.design().with_conductances_times(1 + keys.conductance_error),
-        scenario.limits,
+        group.design.with_conductances_times(1 + keys.conductance_error),
+        group.limits.model_copy(update={"power_cap_kW": scenario.limits.power_cap_kW}),
         sensors.noise_K,
         sensors.noise_bar,
         keys.sample_s,
         deepcopy(keys.settings),
         suction_tolerance_bar=sensors.tolerance_bar,
         control=Control.model_construct(**shared),
+        group=group.name,
     )
 
 
-def create(controller: ControllerLike, scenario: Scenario) -> tuple[Controller, float]:
-    """The controller, ready for its first step, and its sample time."""
-    setup = setup_of(scenario)
-    made: object = controller
-    if isinstance(controller, str):
-        made = make(controller, setup) if controller in NAMES else _import(controller)
-    if inspect.isclass(made) and not hasattr(made, "step"):
-        raise _no_controller(made)
-    if callable(made) and (inspect.isclass(made) or not hasattr(made, "step")):
+def create(controller: ControllerLike, scenario: Scenario, sets_condensing: bool = False) -> Panel:
+    """The store's controllers, ready for their first step."""
+    groups = scenario.groups
+    setups = tuple(setup_of(scenario, group) for group in groups)
+    made: Sequence[object]
+    if isinstance(controller, Recording):
+        made = [controller.of(group, at) for at, group in enumerate(groups)]
+    elif isinstance(controller, str) and controller in NAMES:
+        made = make_for_store(controller, setups)
+    else:
+        given = _import(controller) if isinstance(controller, str) else controller
+        made = _instances(given, setups)
+    samples_s = [getattr(each, "sample_s", scenario.controller.sample_s) for each in made]
+    for each, sample_s in zip(made, samples_s, strict=True):
+        if not isinstance(each, Controller):
+            raise _no_controller(type(each))
+        if not (isinstance(sample_s, int | float) and 0.1 <= sample_s <= 1e9):
+            raise InputError(f"The controller's sample_s is {sample_s!r}. Make it 0.1 s or more.")
+    return Panel(made, list(map(float, samples_s)), groups, sets_condensing)
+
+
+def _instances(given: object, setups: Sequence[Setup]) -> list[object]:
+    """`given` is a class, a function that makes a controller, or a controller."""
+    if inspect.isclass(given) and not hasattr(given, "step"):
+        raise _no_controller(given)
+    is_whole = takes_whole_store(given.func if isinstance(given, partial) else given)
+    told: Sequence[object] = [setups] if is_whole else setups
+    made: list[object] = [given] * len(told)
+    if callable(given) and (inspect.isclass(given) or not hasattr(given, "step")):
         try:
-            made = made(setup) if inspect.signature(made).parameters else made()
+            made = [
+                given(each) if inspect.signature(given).parameters else given() for each in told
+            ]
         except (Exception, SystemExit) as error:
             raise ControllerError.raised(error) from error
-    sample_s = getattr(made, "sample_s", setup.sample_s)
-    if not isinstance(made, Controller):
-        raise _no_controller(type(made))
-    if not (isinstance(sample_s, int | float) and 0.1 <= sample_s <= 1e9):
-        raise InputError(f"The controller's sample_s is {sample_s!r}. Make it 0.1 s or more.")
-    return made, float(sample_s)
+    if is_whole != takes_whole_store(made[0]):
+        raise InputError(
+            "Set whole_store = True both on the controller's class and on what makes it, or on "
+            "neither."
+        )
+    if len(set(map(id, made))) < len(made):
+        raise InputError(
+            f"One ready-made {type(made[0]).__name__} cannot control {len(made)} suction groups. "
+            "Give its class, or a function that makes a new one from each group's Setup."
+        )
+    return made
 
 
 def _no_controller(kind: type) -> InputError:

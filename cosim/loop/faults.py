@@ -16,6 +16,7 @@ class SensorFaults:
     def __init__(self, scenario: Scenario) -> None:
         order = ("sensor-bias", "sensor-stuck", "sensor-lost")
         self.faults = [fault for kind in order for fault in scenario.faults if fault.kind == kind]
+        self._groups = list(enumerate((group.name for group in scenario.groups), 1))
 
     def distort(self, time_s: float, air_degC: Floats, suction_bar: Floats) -> None:
         """Changes the readings in place."""
@@ -23,7 +24,10 @@ class SensorFaults:
             hit = np.array(fault.cases, dtype=int) - 1
             if fault.kind == "sensor-bias":
                 air_degC[hit] += fault.bias_K
-                suction_bar += fault.bias_bar or 0.0
+                is_hit = [
+                    not fault.groups or any(k in fault.groups for k in g) for g in self._groups
+                ]
+                suction_bar[is_hit] += fault.bias_bar or 0.0
             else:
                 air_degC[hit] = fault.value_degC if fault.kind == "sensor-stuck" else math.nan
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cosim.loop import catalogue
-from cosim.loop.actions import checking
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.faults import ActuatorFaults
 from cosim.loop.master import cosimulate
@@ -68,8 +67,11 @@ class Job:
 
     @property
     def layout(self) -> Layout:
-        store = self.scenario.store
-        return Layout(store.cases, store.rack_size, self.blueprint.wiring.outputs.width)
+        store, wiring = self.scenario.store, self.blueprint.wiring
+        set_points = wiring.inputs.spans.get("condensing_set", slice(0, 0))
+        return Layout(
+            store.cases, store.rack_size, wiring.outputs.width, set_points.stop - set_points.start
+        )
 
 
 class Loop:
@@ -77,26 +79,27 @@ class Loop:
 
     def __init__(self, job: Job, tape: Tape) -> None:
         scenario, wiring = job.scenario, job.blueprint.wiring
-        duration_s, limits = scenario.duration_s, scenario.limits
+        duration_s, cap_kW = scenario.duration_s, scenario.limits.power_cap_kW
         loads = Disturbances(scenario, wiring.inputs.spans)
         tape.activity = Activity.CONTROLLER
-        self.controller, sample_s = catalogue.create(job.controller, scenario)
+        self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
+        self.controller = self.panel.controllers[0]
         tape.activity = Activity.PLANT
         self.plant = Plant(job.blueprint, duration_s, loads.at(0.0))
         self.sensors = Sensors(scenario, self.plant, wiring.outputs, job.prices)
         broken = ActuatorFaults(scenario)
 
-        decisions: float | list[float] = sample_s
+        decisions: float | list[float] = self.panel.sample_s
         if isinstance(self.controller, Recording):
             decisions = self.controller.times_s.tolist()
         # A plant step never straddles a change of price, limit or scoring period.
-        schedules = filter(None, [job.prices, limits.suction_max_bar, limits.power_cap_kW])
+        ceilings = [group.limits.suction_max_bar for group in scenario.groups]
+        schedules = filter(None, [job.prices, *ceilings, cap_kW])
         changes = [schedule.changes(duration_s) for schedule in schedules]
         edges = sorted(edge for period in scenario.periods.values() for edge in period)
         pace = job.blueprint.step_s, job.blueprint.experiment.grid_s
         instants = [*loads.changes_s(), broken.changes_s(), *changes, edges]
         timeline = intervals(decisions, instants, duration_s, *pace)
-        decide = checking(self.controller, scenario.store.cases, scenario.store.rack_size)
         self.steps: Iterator[float] = cosimulate(
-            self.plant, decide, self.sensors, loads, broken, timeline, tape
+            self.plant, self.panel.decide, self.sensors, loads, broken, timeline, tape
         )

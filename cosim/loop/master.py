@@ -1,12 +1,12 @@
 """The co-simulation loop. It knows no particular controller, plant or back end."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import nan
 from time import perf_counter
 
-from cosim.loop.actions import Checked
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.faults import ActuatorFaults
+from cosim.loop.panel import Decision
 from cosim.loop.sensors import Sensors
 from cosim.loop.tape import Activity, Tape
 from cosim.loop.timeline import Interval
@@ -16,7 +16,7 @@ from optimizers import Measurement
 
 def cosimulate(
     plant: Plant,
-    decide: Callable[[Measurement], Checked],
+    decide: Callable[[Sequence[Measurement]], Decision],
     sensors: Sensors,
     loads: Disturbances,
     broken: ActuatorFaults,
@@ -33,7 +33,7 @@ def cosimulate(
             measured = sensors.measure(start_s, reading)
             tape.activity = Activity.CONTROLLER
             began = perf_counter()
-            valves, compressors, notes, alarms = decide(measured)
+            valves, compressors, notes, alarms, set_degC = decide(measured)
             elapsed_ms = 1000 * (perf_counter() - began)
             tape.activity = Activity.PLANT
             if alarms:
@@ -43,9 +43,9 @@ def cosimulate(
         elif forced:
             (valves, compressors), notes, elapsed_ms = forced, None, nan
         if decides or forced:
-            changed = plant.act(valves, compressors)
+            changed = plant.act(valves, compressors, set_degC)
             power = plant.power_after if changed else reading[plant.power_place]
-            tape.write_decision(valves, compressors, notes, elapsed_ms, power)
+            tape.write_decision(valves, compressors, notes, elapsed_ms, power, set_degC)
         if changes:
             plant.apply(loads.at(start_s))
         time_s = start_s

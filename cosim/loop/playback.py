@@ -1,5 +1,6 @@
 """Recorded actions, played back as a controller that ignores what it measures."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,11 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.loop.actions import CONDENSING_DEGC
 from cosim.loop.timeline import TICKS_PER_S
+from cosim.scenario.groups import Group
 from optimizers import Action, Measurement
 from optimizers.boundary.arrays import Flags, Floats
 
 _COLUMN = re.compile(r"time_s|(valve|compressor)_\d+", re.IGNORECASE)
+_SET_POINT = re.compile(r"condensing_set(_\d+)?_degC", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -21,20 +25,44 @@ class Recording:
     times_s: Floats
     valves: Flags
     compressors: Flags
+    condensing_degC: Floats | None = None
+    """A column for each group. NaN leaves the plant's own set point."""
+
+    def of(self, group: Group, place: int) -> "Recording":
+        """The part that belongs to the group at this place among the store's."""
+        valves, rack = self.valves[:, group.case_places], self.compressors[:, group.rack_places]
+        set_points = None if self.condensing_degC is None else self.condensing_degC[:, [place]]
+        return Recording(self.times_s, valves, rack, set_points)
 
     def step(self, measured: Measurement) -> Action:
         row = self.times_s.searchsorted(measured.time_s + 0.5 / TICKS_PER_S, side="right") - 1
-        return Action(self.valves[row], self.compressors[row])
+        if self.condensing_degC is None or math.isnan(degC := self.condensing_degC.item(row, 0)):
+            return Action(self.valves[row], self.compressors[row])
+        return Action(self.valves[row], self.compressors[row], condensing_degC=degC)
 
 
-def read_actions(path: Path, cases: int, compressors: int) -> Recording:
-    """Read the time, valve and compressor columns of a file in the form of trajectory.csv."""
+def group_columns(stem: str, unit: str, groups: int) -> list[str]:
+    """The names in trajectory.csv of a signal that each group has."""
+    numbers = [f"_{number}" for number in range(1, groups + 1)] if groups > 1 else [""]
+    return [f"{stem}{number}_{unit}" for number in numbers]
+
+
+def read_actions(path: Path, cases: int, compressors: int, groups: int = 1) -> Recording:
+    """Read the times and the actions of a file in the form of trajectory.csv."""
     from cosim.files.columns import read_numbers  # The process that steps the FMU never reads one.
 
-    table = read_numbers(path, "actions", lambda name: bool(_COLUMN.fullmatch(name)))
+    def is_wanted(name: str) -> bool:
+        return bool(_COLUMN.fullmatch(name) or _SET_POINT.fullmatch(name))
+
+    table = read_numbers(path, "actions", is_wanted, lambda name: bool(_SET_POINT.fullmatch(name)))
     columns = {name.lower(): values for name, values in table.items()}
     if "time_s" not in columns:
         raise InputError(f"{path} has no time_s column. Give a file in the form of trajectory.csv.")
+    if len(columns) == 1:
+        raise InputError(
+            f"{path} has no valve or compressor column. A run with rows_s writes none, since it "
+            "skips decisions: run it again without that key."
+        )
     times = columns["time_s"]
     if len(times) < 2 or times[0] != 0:
         raise InputError(f"{path} needs a row at time_s 0 and a later one that marks the end.")
@@ -64,4 +92,23 @@ def read_actions(path: Path, cases: int, compressors: int) -> Recording:
         return values.astype(bool)
 
     valves = flags("valve", cases, "store.cases")
-    return Recording(times, valves, flags("compressor", compressors, "store.compressors"))
+    rack = flags("compressor", compressors, "store.compressors")
+    return Recording(times, valves, rack, _set_points(path, columns, groups))
+
+
+def _set_points(path: Path, columns: dict[str, Floats], groups: int) -> Floats | None:
+    names = group_columns("condensing_set", "degC", groups)
+    if not (given := set(filter(_SET_POINT.fullmatch, columns))):
+        return None
+    if given != set(map(str.lower, names)):
+        raise InputError(
+            f"{path} has {len(given)} condensing set points. Give the columns {', '.join(names)}, "
+            "or none."
+        )
+    values, (low, high) = np.column_stack([columns[n.lower()] for n in names]), CONDENSING_DEGC
+    for row, column in np.argwhere((values < low) | (values > high))[:1]:
+        raise InputError(
+            f"{path}: {names[column]} is {values[row, column]:g} at {columns['time_s'][row]:g} s. "
+            f"Give {low} to {high}, or leave it empty."
+        )
+    return values

@@ -35,6 +35,7 @@ class Layout(NamedTuple):
     cases: int
     compressors: int
     readings: int
+    set_points: int = 0
 
     @property
     def valves(self) -> slice:
@@ -45,8 +46,12 @@ class Layout(NamedTuple):
         return slice(self.valves.stop, self.valves.stop + self.compressors)
 
     @property
+    def condensing(self) -> slice:
+        return slice(self.rack.stop, self.rack.stop + self.set_points)
+
+    @property
     def outputs(self) -> slice:
-        return slice(self.rack.stop, self.rack.stop + self.readings)
+        return slice(self.condensing.stop, self.condensing.stop + self.readings)
 
 
 class Tape:
@@ -71,7 +76,7 @@ class Tape:
         self._layout = layout
         self._lie_in(memory)
         self.alarms = alarm_log.AlarmLog(memoryview(memory)[-alarm_log.BYTES :])
-        self._valves, self._rack = layout.valves, layout.rack
+        self._valves, self._rack, self._condensing = layout.valves, layout.rack, layout.condensing
         self.when_full = when_full
 
     def unmap(self) -> None:
@@ -107,7 +112,13 @@ class Tape:
         self._header[_USED] = row + 1
 
     def write_decision(
-        self, valves: Flags, rack: Flags, notes: Diagnostics | None, ms: float, power_after: float
+        self,
+        valves: Flags,
+        rack: Flags,
+        notes: Diagnostics | None,
+        ms: float,
+        power_after: float,
+        condensing_degC: Floats | None = None,
     ) -> None:
         """Add what is on from the last state on. `power_after` is in the FMU's unit.
 
@@ -115,6 +126,8 @@ class Tape:
         """
         row = self._rows[self._header[_USED] - 1]
         row[self._valves], row[self._rack] = valves, rack
+        if condensing_degC is not None:
+            row[self._condensing] = condensing_degC
         row[DECISION_MS : NOTES.stop] = (ms, power_after, *(notes or _NO_NOTES))
         row[DECIDED] = 1
 

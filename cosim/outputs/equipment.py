@@ -48,7 +48,9 @@ class Equipment:
         self._seconds += float(seconds.sum())
         weights_s = np.convolve(seconds, [0.5, 0.5])  # The trapezoidal rule.
         air = steps.states["air"]
-        integrands = {"mean_air_excess_K": np.maximum(air - bands.air_max_degC, 0.0)}
+        integrands = {"mean_air_excess_K": steps.air_above_K(bands.air_max_degC)}
+        if "defrosting" in steps.states:
+            integrands["defrost_fraction"] = steps.states["defrosting"]
         extremes: list[tuple[str, np.ufunc, Floats]] = [("max_air_degC", np.maximum, air)]
         if (food := steps.states.get("food")) is not None:
             outside = np.abs(food - food.clip(bands.food_min_degC, bands.food_max_degC))

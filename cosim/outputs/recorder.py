@@ -9,6 +9,7 @@ from typing import Any
 from cosim.loop.alarm_log import AlarmLog
 from cosim.loop.job import Job
 from cosim.outputs.equipment import Equipment
+from cosim.outputs.group_scores import GroupScores
 from cosim.outputs.overview import Overview
 from cosim.outputs.scores import Scores
 from cosim.outputs.steps import Decoder
@@ -25,15 +26,19 @@ class Recorder:
         """With no `folder`, the run is scored and no trajectory is kept."""
         scenario, outputs = job.scenario, job.blueprint.wiring.outputs
         self._decoder = Decoder(job.layout, outputs, job.prices)
-        self._writer = TrajectoryWriter(folder, job.layout, outputs) if folder else None
-        self.scores = Scores(scenario.limits)
-        self._equipment = Equipment(scenario.limits, job.layout.cases, job.layout.compressors)
-        self._cold = StoredCold(scenario.store.design())
+        self._writer = None
+        if folder and scenario.rows_s != "none":
+            self._writer = TrajectoryWriter(folder, job.layout, outputs, scenario.rows_s)
+        groups, limits = scenario.groups, scenario.store_limits
+        ceilings_bar = [group.limits.suction_max_bar for group in groups]
+        self.scores, self._names = Scores(limits, ceilings_bar), scenario.case_names
+        self._equipment = Equipment(limits, job.layout.cases, job.layout.compressors)
+        self._cold, self._groups = StoredCold(groups), GroupScores(groups)
         self.overview = Overview(scenario.duration_s)
         self._broken, self._alarms = False, alarms
         self._periods, self._events = scenario.periods, _events(job)
         spans = [*self._periods.values(), *self._events, *map(_after, self._events)]
-        self._parts = {span: Scores(scenario.limits) for span in spans}
+        self._parts = {span: Scores(limits, ceilings_bar) for span in spans}
 
     def add(self, block: Floats) -> None:
         """Raises RunError at an impossible value, once the steps before it are recorded."""
@@ -42,7 +47,7 @@ class Recorder:
         self._broken = True  # After any failure here, later rows would follow a hole.
         steps, error = self._decoder.decode(block)
         if steps:
-            for whole in (self.scores, self._equipment, self._cold, self.overview):
+            for whole in (self.scores, self._equipment, self._cold, self._groups, self.overview):
                 whole.add(steps)
             for (start_s, end_s), scores in self._parts.items():
                 overlaps = start_s < steps.time_s[-1] and end_s > steps.time_s[0]
@@ -64,10 +69,15 @@ class Recorder:
             return scores if scores["duration_s"] else None
 
         periods = {name: part(span) for name, span in self._periods.items()}
-        return self.scores.result() | {
+        whole, equipment = self.scores.result(), self._equipment.result()
+        if groups := self._groups.result(whole, self.scores.pressures()):
+            for case, name in zip(equipment["by_case"], self._names, strict=True):
+                case["name"] = name
+        return whole | {
             **self._cold.result(self.scores.total("energy")),
             **self._alarms.result(),
-            **self._equipment.result(),
+            **groups,
+            **equipment,
             "periods": {name: scores for name, scores in periods.items() if scores},
             "events": [
                 {

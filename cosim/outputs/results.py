@@ -43,6 +43,8 @@ class Result:
         """trajectory.csv, column for column."""
         import pandas
 
+        if self.scenario.rows_s == "none":
+            raise InputError(f'The run in {self.folder} has rows_s = "none". Run it without that.')
         return pandas.read_csv(self.folder / files.TRAJECTORY)
 
     def plot(self) -> "Figure":
@@ -82,7 +84,8 @@ class Comparison:
         rows = {name: result.kpis for name, result in self.results.items()}
         table = pandas.DataFrame.from_dict(rows, orient="index")
         return table.drop(
-            columns=["periods", "events", "by_case", "by_compressor", "notes"], errors="ignore"
+            columns=["periods", "events", "by_case", "by_compressor", "by_group", "notes"],
+            errors="ignore",
         )
 
     def __str__(self) -> str:
@@ -135,7 +138,7 @@ def write_report(outcome: Result | Comparison, with_picture: bool = True) -> Non
 def _as_text(results: Mapping[str, Result]) -> str:
     """The verdict comes last, where a terminal leaves it in view."""
     kpis = {name: result.kpis for name, result in results.items()}
-    limits = next(iter(results.values())).scenario.limits
+    limits = next(iter(results.values())).scenario.store_limits
     lines = [
         textwrap.fill(line.text, 100, subsequent_indent="  ") for line in verdict(kpis, limits)
     ]

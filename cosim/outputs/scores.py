@@ -2,21 +2,24 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from cosim.outputs.steps import Steps
-from optimizers import Diagnostics, Limits
+from optimizers import Diagnostics, Limits, Schedule
 from optimizers.boundary.arrays import Floats
 
 # Decision times are counted in bins 1 % wide, which gives their median in constant memory.
 _BINS_PER_E = 100
+_METERS = ("condenser_energy", "case_energy", "cooling_energy")
 
 
 class Scores:
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, ceilings_bar: Sequence[Schedule] = ()) -> None:
+        """`ceilings_bar` is each group's pressure limit. Unset, there is one, that of `limits`."""
+        self._limits, self._ceilings_bar = limits, ceilings_bar or [limits.suction_max_bar]
         self._sums: defaultdict[str, float] = defaultdict(float)
         self._most: dict[str, float] = {}
         self._least: dict[str, float] = {}
@@ -44,7 +47,7 @@ class Scores:
         self._span("compressors", steps.compressors.sum(axis=1))
 
         air = steps.states["air"]
-        above = np.maximum(air - limits.air_max_degC, 0.0)
+        above = steps.air_above_K(limits.air_max_degC)
         below = np.maximum(limits.air_min_degC - air, 0.0)
         integrate("air", air.mean(axis=1))
         integrate("air_excess", above.mean(axis=1))
@@ -59,13 +62,15 @@ class Scores:
             self._span("food_below", below)
             integrate("food_excess", (above + below).mean(axis=1) / 3600)
 
-        suction = steps.states["suction"][:, 0]
-        ceiling = limits.suction_max_bar.over(middle_s)
-        for end in (suction[:-1], suction[1:]):
-            sums["over_suction"] += float((end > ceiling) @ seconds) / 2
-            sums["violation"] += float(np.maximum(end - ceiling, 0.0) ** 2 @ seconds) / 2
-        integrate("suction", suction)
-        self._span("suction", suction)
+        for group, ceiling_bar in enumerate(self._ceilings_bar):
+            suction, ceiling = steps.states["suction"][:, group], ceiling_bar.over(middle_s)
+            for end in (suction[:-1], suction[1:]):
+                sums[f"over_suction {group}"] += float((end > ceiling) @ seconds) / 2
+                sums["violation"] += float(np.maximum(end - ceiling, 0.0) ** 2 @ seconds) / 2
+            integrate(f"suction {group}", suction)
+            self._span(f"suction {group}", suction)
+        for key in steps.states.keys() & _METERS:
+            sums[key] += float(steps.states[key][-1, 0] - steps.states[key][0, 0])
         self._add_decisions(steps)
 
     def total(self, key: str) -> float:
@@ -75,17 +80,14 @@ class Scores:
     def result(self) -> dict[str, Any]:
         """None stands for a score that does not apply."""
         sums, most, least = self._sums, self._most, self._least
-        seconds = sums["seconds"]
-
-        def mean(key: str, factor: float = 1.0) -> float | None:
-            return factor * sums[key] / seconds if key in sums and seconds else None
-
+        seconds, mean = sums["seconds"], self._mean
         switching = sums["compressor_switches"] + sums["valve_switches"] / 100
         return {
             "duration_s": round(seconds, 6),
             "mean_power_kW": mean("energy", 3600),
             "max_power_kW": most.get("power"),
             "energy_kWh": self.total("energy"),
+            **self._energy_by_part(),
             "cost": sums.get("cost"),
             "mean_price_per_kWh": mean("price"),
             "power_excess_fraction": mean("over_cap"),
@@ -102,10 +104,7 @@ class Scores:
             "max_food_above_K": most.get("food_above"),
             "max_food_below_K": most.get("food_below"),
             "food_excess_Kh": sums.get("food_excess"),
-            "min_suction_bar": least.get("suction"),
-            "mean_suction_bar": mean("suction"),
-            "max_suction_bar": most.get("suction"),
-            "suction_excess_fraction": mean("over_suction"),
+            **self._worst_pressures(),
             "gamma_con": mean("violation"),
             "gamma_switch": switching / seconds if seconds else None,
             "gamma_pow_kW": mean("energy", 3600),
@@ -119,6 +118,42 @@ class Scores:
             "median_decision_ms": self._median_ms(),
             "max_decision_ms": most.get("decision_ms"),
         }
+
+    def pressures(self) -> list[dict[str, Any]]:
+        """The pressure scores of each group."""
+        return [
+            {
+                "min_suction_bar": self._least.get(f"suction {group}"),
+                "mean_suction_bar": self._mean(f"suction {group}"),
+                "max_suction_bar": self._most.get(f"suction {group}"),
+                "suction_excess_fraction": self._mean(f"over_suction {group}"),
+            }
+            for group in range(len(self._ceilings_bar))
+        ]
+
+    def _worst_pressures(self) -> dict[str, Any]:
+        groups = self.pressures()
+        return {
+            key: (min if key.startswith("min_") else max)(group[key] for group in groups)
+            if value is not None
+            else None
+            for key, value in groups[0].items()
+        }
+
+    def _energy_by_part(self) -> dict[str, float]:
+        """For a plant that meters more than its compressors. They drew what the rest did not."""
+        parts = {}
+        if self._sums.keys() & {"condenser_energy", "case_energy"}:
+            fans, cases = self.total("condenser_energy"), self.total("case_energy")
+            compressors = self.total("energy") - fans - cases
+            parts = {"compressor_kWh": compressors, "condenser_kWh": fans, "case_kWh": cases}
+        if "cooling_energy" in self._sums:
+            parts["cooling_kWh"] = self.total("cooling_energy")
+        return parts
+
+    def _mean(self, key: str, factor: float = 1.0) -> float | None:
+        seconds = self.total("seconds")
+        return factor * self._sums[key] / seconds if key in self._sums and seconds else None
 
     def _add_decisions(self, steps: Steps) -> None:
         elapsed = steps.decision_ms[steps.decided]

@@ -8,7 +8,7 @@ from cosim.errors import RunError
 from cosim.loop import tape
 from cosim.plant.matching.wiring import Bundle
 from optimizers import Schedule
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Flags, Floats, NumberOrEach
 
 # Far outside anything a store does, but well inside what a wrong unit or a blow-up gives.
 _CELSIUS = (-100.0, 150.0, "°C")
@@ -19,8 +19,17 @@ _PLAUSIBLE = {
     "refrigerant": (-1.0, 1e6, "kg"),
     "suction": (0.001, 200.0, "bar"),
     "power": (-1e7, 1e7, "kW"),
-    "energy": (-1e12, 1e12, "kWh"),
+    "group_power": (-1e7, 1e7, "kW"),
+    "condensing": _CELSIUS,
+    "outdoor": _CELSIUS,
+    "discharge": (0.001, 300.0, "bar"),
+    **dict.fromkeys(["defrosting", "outside_envelope"], (-0.001, 1.001, "(ON/OFF)")),
+    **dict.fromkeys(
+        ["energy", "condenser_energy", "case_energy", "cooling_energy"], (-1e12, 1e12, "kWh")
+    ),
 }
+RECOVERY_S = 1800.0
+"""For this long after a defrost, a case's air may still be above its limit."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,10 @@ class Steps:
 
     time_s: Floats
     states: dict[str, Floats]
-    """By signal, one row an instant. `power` is the value just before that instant's action."""
+    """By signal, one row an instant. `power` is the value just before that instant's action.
+
+    With `defrosting` comes `excused`, which is 1 during a defrost and the recovery from it.
+    """
     energy_kWh: Floats
     """Used since time 0, at each instant."""
     # The rest has one row a step.
@@ -43,6 +55,13 @@ class Steps:
     decision_ms: Floats
     notes: Floats
     price_per_kWh: Floats | None
+    condensing_set_degC: Floats
+    """A column for each group that takes one. It holds only where `decided`."""
+
+    def air_above_K(self, limit_degC: NumberOrEach) -> Floats:
+        """At each instant and for each case. A defrost is no excess."""
+        above: Floats = np.maximum(self.states["air"] - limit_degC, 0.0)
+        return above * (1 - self.states["excused"]) if "excused" in self.states else above
 
     def between(self, start_s: float, end_s: float) -> "Steps | None":
         first, stop = np.searchsorted(self.time_s[:-1], [start_s - 1e-7, end_s - 1e-7])
@@ -62,6 +81,7 @@ class Decoder:
         self._layout, self._outputs, self._prices = layout, outputs, prices
         self._actions: Flags | None = None
         self._energy_kWh, self._prompt = 0.0, False
+        self._defrosted_s = np.full(layout.cases, -np.inf)
         self._low, self._high = np.empty((2, len(outputs.places)))
         for key, span in outputs.spans.items():
             self._low[span], self._high[span], _ = _PLAUSIBLE[key]
@@ -81,6 +101,8 @@ class Decoder:
     def _steps(self, block: Floats, values: Floats) -> Steps:
         layout, outputs, time_s = self._layout, self._outputs, block[:, tape.TIME]
         states = {key: values[:, span] for key, span in outputs.spans.items()}
+        if "defrosting" in states:
+            states["excused"] = self._excused(time_s[:, None], states["defrosting"] > 0.5)
         starts = block[:-1]
         decided = starts[:, tape.DECIDED] > 0
 
@@ -122,7 +144,14 @@ class Decoder:
             starts[:, tape.DECISION_MS],
             starts[:, tape.NOTES],
             self._prices.over((time_s[:-1] + time_s[1:]) / 2) if self._prices else None,
+            starts[:, layout.condensing],
         )
+
+    def _excused(self, time_s: Floats, defrosting: Flags) -> Floats:
+        latest_s = np.maximum.accumulate(np.where(defrosting, time_s, self._defrosted_s))
+        self._defrosted_s = latest_s[-1]
+        excused: Floats = (time_s - latest_s <= RECOVERY_S).astype(float)
+        return excused
 
     def _impossible(self, time_s: float, column: int, value: float) -> RunError:
         key, span = next((k, s) for k, s in self._outputs.spans.items() if column < s.stop)

@@ -54,7 +54,7 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
     ports = read_ports(Path(options.ports)) if options.ports else None
     description = unpack(file, folder)
     variables = read_variables(description)
-    wiring = wire(variables, ports, store.cases, store.rack_size, source)
+    wiring = wire(variables, ports, store.cases, store.rack_size, source, len(scenario.groups))
 
     name = Path(options.model or file).name
     scenario, told = data_sheet.settle(scenario, description, variables, wiring, name)

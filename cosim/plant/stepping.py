@@ -55,6 +55,7 @@ class Plant:
         self._values = np.array([value for start in starts for value in start], float)
         self._place(loads or {})
         self._action = self._applied = b""
+        self._own_degC = inputs.ours(self._values)[inputs.spans.get("condensing_set", slice(0))]
         self.valves_open, self.compressors_on = (
             np.frombuffer(bytes(len(self._ports[key][0])), bool) for key in ("valve", "compressor")
         )
@@ -83,14 +84,23 @@ class Plant:
                 self._heed(error)
                 raise
 
-    def act(self, valves: Flags, compressors: Flags) -> bool:
-        """Set the actions. Most samples change none, and those cost no call."""
-        if (action := valves.tobytes() + compressors.tobytes()) == self._action:
+    def act(self, valves: Flags, compressors: Flags, condensing_degC: Floats | None = None) -> bool:
+        """Set the actions. Most samples change none, and those cost no call.
+
+        A set point of NaN puts that input back to its value at the start.
+        """
+        action = switches = valves.tobytes() + compressors.tobytes()
+        if condensing_degC is not None:
+            action += condensing_degC.tobytes()
+        if action == self._action:
             return False
         self._action = action
-        on = np.frombuffer(action, bool)  # Read-only, so controllers can be given it.
+        on = np.frombuffer(switches, bool)  # Read-only, so controllers can be given it.
         self.valves_open, self.compressors_on = on[: len(valves)], on[len(valves) :]
-        return self.apply({"valve": valves, "compressor": compressors})
+        signals: dict[str, ArrayLike] = {"valve": valves, "compressor": compressors}
+        if (asked := condensing_degC) is not None:
+            signals["condensing_set"] = np.where(np.isnan(asked), self._own_degC, asked)
+        return self.apply(signals)
 
     def apply(self, signals: Mapping[str, ArrayLike]) -> bool:
         """Set inputs, by signal name and in our units. Returns whether any of them changed."""

@@ -89,8 +89,8 @@ class Session:
 
     def advance(
         self, action: object = None, tell_time: Callable[[float], None] = lambda _: None
-    ) -> Measurement | None:
-        """Run to the end. For a controller outside, run to its next measurement and return that."""
+    ) -> tuple[Measurement, ...] | None:
+        """Run to the end. For a controller outside, return the groups' next measurements."""
         with deferred_interrupts() as stop_asked:
 
             def watch(time_s: float) -> None:
@@ -114,7 +114,9 @@ class Session:
         if not self.kpis:
             self._salvage(f"Stopped at {self._worker.tape.time_s:.10g} s.")
 
-    def _serve(self, action: object, watch: Callable[[float], None]) -> Measurement | None:
+    def _serve(
+        self, action: object, watch: Callable[[float], None]
+    ) -> tuple[Measurement, ...] | None:
         worker = self._worker
         worker.answer(action)
         while True:
@@ -129,7 +131,7 @@ class Session:
                 self._finish(None)
                 self._dismiss(watch)
             if kind != "full":
-                return content if isinstance(content, Measurement) else None
+                return content if kind == "measured" else None
 
     def _dismiss(self, watch: Callable[[float], None]) -> None:
         """Let the FMU terminate. Every row is in, so nothing that it does now spoils the run."""

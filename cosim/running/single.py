@@ -21,6 +21,8 @@ TAPE_FILE = "tape"
 class Outside:
     """Stands for a controller that lives in the supervising process."""
 
+    whole_store = True
+
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
 

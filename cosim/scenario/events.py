@@ -46,6 +46,8 @@ class Event(Section):
     value_degC: Annotated[Number, Field(ge=-100, le=150)] = 0.0
     bias_K: Annotated[Number, Field(ge=-50, le=50)] = 0.0
     bias_bar: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    groups: Annotated[list[Count | str], Field(min_length=1)] | None = None
+    """Whose pressure sensors are biased, by name or by number from 1. Unset is all."""
 
     @property
     def is_fault(self) -> bool:
@@ -62,7 +64,7 @@ class Event(Section):
     @property
     def _keys(self) -> tuple[str, ...]:
         is_pressure = self.kind == "sensor-bias" and self.bias_bar is not None
-        return ("bias_bar",) if is_pressure else _KEYS[self.kind]
+        return ("bias_bar", "groups") if is_pressure else _KEYS[self.kind]
 
     @model_validator(mode="before")
     @classmethod
@@ -72,7 +74,8 @@ class Event(Section):
 
     @model_validator(mode="after")
     def _has_the_keys_of_its_kind(self) -> Self:
-        given, needed = self.model_fields_set, self._keys if self.is_fault else ("cases",)
+        given = self.model_fields_set
+        needed = [key for key in self._keys if key != "groups"] if self.is_fault else ["cases"]
         takes = " and ".join(needed)
         if self.kind == "sensor-bias":
             takes = "cases and bias_K for air sensors, or bias_bar alone for the pressure sensor"

@@ -12,6 +12,7 @@ from pydantic import Field
 from cosim.scenario.events import Numbers
 from optimizers.boundary.arrays import Each, Indices
 from optimizers.boundary.design import Design
+from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Bands, Limits, Positive, Pressures, Section
 
 
@@ -21,7 +22,7 @@ class Group:
 
     name: str
     cases: tuple[int, ...]
-    """Store-wide numbers from 1, in the order of the group's own arrays. So are `compressors`."""
+    """Store-wide numbers from 1, rising, as in the group's own arrays. So are `compressors`."""
     compressors: tuple[int, ...]
     limits: Limits
     """By the group's own cases, with `suction_max_bar` in real bar."""
@@ -35,6 +36,12 @@ class Group:
     @cached_property
     def rack_places(self) -> Indices:
         return np.array(self.compressors, dtype=np.intp) - 1
+
+    def cop(self, bar: float) -> float:
+        """Heat taken for each unit of its compressors' energy, by the data sheet."""
+        design = self.design
+        heat_W = design.compressor_kg_s(bar) * design.refrigerant.latent_J_kg(bar)
+        return heat_W / (1000 * design.compressor_kW(bar))
 
 
 class FmuGroup(Section):
@@ -56,7 +63,7 @@ class FmuGroup(Section):
                 if isinstance(value, tuple) and key != "neighbours"
             }
 
-        cases, rack = tuple(self.cases), tuple(self.compressors)
+        cases, rack = tuple(sorted(self.cases)), tuple(sorted(self.compressors))
         number = {case: at for at, case in enumerate(cases, 1)}
         pairs = [(number[a], number[b]) for a, b in design.neighbours if {a, b} <= number.keys()]
         sheet = replace(
@@ -85,9 +92,13 @@ def partition_problems(groups: Sequence[FmuGroup], cases: int, compressors: int)
             yield f"fmu.groups lists {key[:-1]} {odd} {listed[odd]} times; put it in one group"
 
 
-def store_bands(groups: Sequence[Group]) -> Bands:
-    """The temperature limits of all cases, by store-wide number."""
-    bands = np.empty((len(Bands._fields), sum(len(group.cases) for group in groups)))
-    for group in groups:
-        bands[:, group.case_places] = group.limits.by_case(len(group.cases))
-    return Bands(*bands)
+def whole_limits(groups: Sequence[Group], power_cap_kW: Schedule) -> Limits:
+    """By store-wide case number, with the pressure limit of the group that runs highest."""
+    whole: dict[str, Any] = {"power_cap_kW": power_cap_kW}
+    if len(groups) > 1:
+        bands = np.empty((len(Bands._fields), sum(len(group.cases) for group in groups)))
+        for group in groups:
+            bands[:, group.case_places] = group.limits.by_case(len(group.cases))
+        whole |= dict(zip(Bands._fields, map(Each, bands.tolist()), strict=True))
+    highest = max(groups, key=lambda group: max(group.limits.suction_max_bar.values))
+    return highest.limits.model_copy(update=whole)

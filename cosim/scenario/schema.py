@@ -18,7 +18,7 @@ from pydantic import (
 
 from cosim.scenario.case_loads import AirLoad
 from cosim.scenario.events import Event
-from cosim.scenario.groups import FmuGroup, Group, partition_problems
+from cosim.scenario.groups import FmuGroup, Group, partition_problems, whole_limits
 from cosim.scenario.store import Start, Store, parameter_keys
 from cosim.scenario.supermarket import implied
 from cosim.scenario.supermarket.outfit import Supermarket
@@ -180,6 +180,9 @@ class Scenario(Section):
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = Field(
         0, description="Seed of the sensor noise"
     )
+    rows_s: Positive | Literal["none"] | None = Field(
+        None, description='Time between rows of trajectory.csv, or "none"; unset is each decision'
+    )
     periods: dict[str, tuple[NonNegative, Positive]] = Field(
         {}, description="Spans to score on their own as well: {day = [0, 7200]}"
     )
@@ -204,6 +207,11 @@ class Scenario(Section):
             return tuple(group.cut_from(self.limits, design) for group in self.fmu.groups)
         cases, rack = (tuple(range(1, count + 1)) for count in (store.cases, store.rack_size))
         return (Group("store", cases, rack, self.limits, design),)
+
+    @property
+    def store_limits(self) -> Limits:
+        """What the whole store is scored against, gathered from its groups."""
+        return whole_limits(self.groups, self.limits.power_cap_kW)
 
     @property
     def case_names(self) -> tuple[str, ...]:
@@ -283,6 +291,14 @@ class Scenario(Section):
         ]
         if self.fmu.groups:
             problems += partition_problems(self.fmu.groups, cases, self.store.rack_size)
+        if not problems and (named := [key for e in self.events for key in e.groups or ()]):
+            names = [group.name for group in self.groups]
+            problems += [
+                f"a sensor-bias event names the group {key!r}; use {', '.join(map(repr, names))}, "
+                f"or a number from 1 to {len(names)}"
+                for key in named
+                if key not in (*names, *range(1, len(names) + 1))
+            ]
         control = self.controller
         paces = (self.fmu.step_s or 1.0, control.sample_s, control.pi.valve_s)
         if self.duration_s / min(paces) > MAX_STEPS:

@@ -50,7 +50,7 @@ def _picture(sweep: Sweep, across: Axis, lines: Lines) -> bytes:
     numbers = {t: v for t, v in across.values.items() if isinstance(v, int | float)}
     is_numeric = len(numbers) == len(across.values) and np.isfinite([*numbers.values()]).all()
     places = numbers if is_numeric else {text: i for i, text in enumerate(across.values)}
-    limits = [upper_limits(point.parcel.scenario.limits) for point in sweep.grid]
+    limits = [upper_limits(point.parcel.scenario.store_limits) for point in sweep.grid]
     figure, panels = stacked(len(sweep.headlines))
     for key, panel in zip(sweep.headlines, panels, strict=True):
         heading, form = HEADLINES[key]

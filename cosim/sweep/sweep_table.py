@@ -112,7 +112,7 @@ def shown(sweep: Sweep) -> list[list[Cell]]:
     headings = [*(axis.key for axis in sweep.axes), *(HEADLINES[key][0] for key in headlines)]
     rows = [list(map(Cell, ["Run", *headings, "Limits"]))]
     for number, point, kpis in list(sweep.runs())[:ROWS_SHOWN]:
-        highest = upper_limits(point.parcel.scenario.limits)
+        highest = upper_limits(point.parcel.scenario.store_limits)
         cells = list(map(Cell, [str(number), *point.settings.values()]))
         for key in headlines:
             if (value := kpis.get(key)) is None:
@@ -139,5 +139,5 @@ def as_text(sweep: Sweep) -> str:
 
 def _broken(point: Point, kpis: Kpis) -> list[str]:
     """Each limit that the run broke, as its own report would mark it."""
-    rows = broken_limits(kpis, point.parcel.scenario.limits)
+    rows = broken_limits(kpis, point.parcel.scenario.store_limits)
     return [f"{row.label} {row.limit}" for row in rows]

@@ -1,9 +1,10 @@
 """Some stores of a fleet, stepped one after another in one process."""
 
-import math
 import mmap
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,12 +19,11 @@ from cosim.loop.timeline import ticks
 from cosim.outputs.scores import Scores
 from cosim.outputs.steps import Decoder
 from cosim.workers.parcel import Contents, Parcel
-from optimizers import Action, Controller, Measurement
 from optimizers.boundary.arrays import Floats
 from optimizers.controllers.bilevel import Bilevel
 from optimizers.estimation.observer import as_measured
 from optimizers.sharing.benefit import Bidder
-from optimizers.sharing.coordinator import Bid
+from optimizers.sharing.coordinator import Bid, pooled
 
 # The scores of one store over one period, named as in kpis.json.
 COLUMNS = (
@@ -35,6 +35,7 @@ COLUMNS = (
     "suction_excess_fraction",
     "compressor_switches",
     "cost",
+    "alarm_count",
 )
 
 
@@ -118,59 +119,53 @@ class _WatchedTape(Tape):
         self._beacon[1] = time_s
 
 
-class _Capped:
-    """Tells a controller the lower of its store's own cap and its share of the fleet's."""
-
-    measured: Measurement
-
-    def __init__(self, controller: Controller, sample_s: float) -> None:
-        self.controller, self.sample_s = controller, sample_s
-        self.share_kW = math.inf
-
-    def step(self, measured: Measurement) -> Action:
-        self.measured = replace(measured, power_cap_kW=min(measured.power_cap_kW, self.share_kW))
-        return self.controller.step(self.measured)
-
-
 class _Store:
     def __init__(self, job: Job, period_s: float, beacon: Beacon, index: int) -> None:
         scenario, outputs = job.scenario, job.blueprint.wiring.outputs
         self._tape = _WatchedTape(job.layout, beacon, index)
         self._tape.when_full = self._score
-        self._tape.activity = Activity.CONTROLLER
-        controller, sample_s = catalogue.create(job.controller, scenario)
-        if ticks(period_s) % ticks(sample_s):
+        self._loop = loop = Loop(job, self._tape)
+        if ticks(period_s) % ticks(sample_s := loop.panel.sample_s):
             raise InputError(
                 f"Its controller decides every {sample_s:g} s. Give a --period that is a multiple "
                 f"of that, not {period_s:g}."
             )
-        self._capped = _Capped(controller, sample_s)
-        self._loop = Loop(replace(job, controller=self._capped), self._tape)
         # Sensors of its own, so that this early look uses up none of the run's noise.
-        sensors = Sensors(scenario, self._loop.plant, outputs, job.prices)
-        self._capped.measured = sensors.measure(0.0, self._loop.plant.read())
-        design = catalogue.setup_of(scenario).design
-        self._bidder, self._limits = Bidder(design, scenario.limits), scenario.limits
+        sensors = Sensors(scenario, loop.plant, outputs, job.prices)
+        self._first = sensors.measure(0.0, loop.plant.read())
+        self._groups = groups = scenario.groups
+        self._bidders = [Bidder(catalogue.setup_of(scenario, g).design, g.limits) for g in groups]
         self._decoder = Decoder(job.layout, outputs, job.prices)
-        self._scores, self._running = Scores(self._limits), 0
+        ceilings_bar = [group.limits.suction_max_bar for group in groups]
+        self._new_scores = partial(Scores, scenario.store_limits, ceilings_bar)
+        self._scores, self._alarms = self._new_scores(), 0
 
     def advance(self, end_s: float, share_kW: float) -> list[float | None]:
         self._tape.activity = Activity.PLANT
-        self._capped.share_kW, self._scores = share_kW, Scores(self._limits)
+        self._loop.sensors.share_kW, self._scores = share_kW, self._new_scores()
         next(time_s for time_s in self._loop.steps if ticks(time_s) >= ticks(end_s))
         self._score()
-        scores = self._scores.result()
+        before, self._alarms = self._alarms, self._tape.alarms.count
+        scores = self._scores.result() | {"alarm_count": self._alarms - before}
         return [scores[column] for column in COLUMNS]
 
     def bid(self) -> Bid:
-        """From the controller's own estimate where it has one, and else from the last readings."""
-        controller, measured = self._capped.controller, self._capped.measured
-        if (lost := np.isnan(measured.air_degC)).any():
-            # A case that cannot be read bids as one at its limit.
-            limit_degC = self._limits.air_max_degC
-            measured = replace(measured, air_degC=np.where(lost, limit_degC, measured.air_degC))
-        estimate = controller.estimate if isinstance(controller, Bilevel) else None
-        return self._bidder.bid(estimate or as_measured(measured), measured.time_s, self._running)
+        """From the controllers' own estimates where they have any, and else the last readings."""
+        loop, bids = self._loop, []
+        seen = loop.sensors.last or self._first
+        each = zip(self._groups, self._bidders, seen, cycle(loop.panel.controllers))
+        for group, bidder, measured, controller in each:
+            # A case that cannot be read, or that defrosts, bids as one at its limit.
+            unknown = np.isnan(measured.air_degC)
+            unknown |= False if measured.defrosting is None else measured.defrosting
+            air_degC = np.where(unknown, group.limits.air_max_degC, measured.air_degC)
+            estimate = controller.estimate if isinstance(controller, Bilevel) else None
+            estimate = estimate or as_measured(replace(measured, air_degC=air_degC))
+            running = int(loop.plant.compressors_on[group.rack_places].sum())
+            bids.append(bidder.bid(estimate, measured.time_s, running))
+        if (store_kW := seen[0].store_kW) is None:
+            return bids[0]
+        return pooled(bids, store_kW - sum(measured.power_kW for measured in seen))
 
     def _score(self) -> None:
         steps, error = self._decoder.decode(self._tape.take())
@@ -178,4 +173,3 @@ class _Store:
             raise error
         if steps:
             self._scores.add(steps)
-            self._running = int(steps.compressors[-1].sum())

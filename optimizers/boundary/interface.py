@@ -30,6 +30,8 @@ class Setup:
     """How far off the pressure sensor may read, by its data sheet."""
     control: Control = field(default_factory=Control)
     """The scenario's settings for our controllers, so that one can be made from this alone."""
+    group: str = "store"
+    """The name of the suction group to which `design` and `limits` belong."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,3 +104,11 @@ class Controller(Protocol):
     """Anything with a `step`. It may set its own pace with an attribute `sample_s`."""
 
     def step(self, measured: Measurement, /) -> Action: ...
+
+
+class StoreController(Protocol):
+    """Controls all suction groups at once. Its constructor gets a `Setup` for each."""
+
+    whole_store: bool
+
+    def step(self, measured: Sequence[Measurement], /) -> Sequence[Action]: ...

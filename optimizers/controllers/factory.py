@@ -1,10 +1,10 @@
 """Our controllers by name. Each is imported when it is asked for, since some load solvers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
-from optimizers.boundary.interface import Controller, Setup
+from optimizers.boundary.interface import Controller, Setup, StoreController
 
 _OURS: dict[str, tuple[str, Callable[[Any, Setup], Controller]]] = {
     "conventional": (
@@ -26,6 +26,11 @@ def make(name: str, setup: Setup) -> Controller:
     if name not in _OURS:
         raise ValueError(f"there is no controller called {name!r}; choose from {', '.join(NAMES)}")
     return _OURS[name][1](import_module(*modules([name])), setup)
+
+
+def make_for_store(name: str, setups: Sequence[Setup]) -> Sequence[Controller | StoreController]:
+    """One controller for each suction group, or a single one whose `whole_store` is true."""
+    return [make(name, setup) for setup in setups]
 
 
 def modules(names: Iterable[str]) -> list[str]:

@@ -32,6 +32,25 @@ class Bid(NamedTuple):
     """What one draws at the pressure limit, by which the store judges its cap."""
     benefits_K2s: tuple[float, ...]
     """Of the first compressor, the second, and so on through the rack."""
+    other_kW: float = 0.0
+    """What its meter shows beside the compressors: fans, lights and heaters."""
+
+
+def pooled(bids: Sequence[Bid], other_kW: float) -> Bid:
+    """The suction groups of one store as a single rack of average compressors."""
+    racks = [len(bid.benefits_K2s) for bid in bids]
+    rated_kW = float(np.average([bid.rated_kW for bid in bids], weights=racks))
+    drawn_kW = float(np.average([bid.drawn_kW for bid in bids], weights=racks))
+    benefits = [each * rated_kW / bid.rated_kW for bid in bids for each in bid.benefits_K2s]
+    return Bid(
+        sum(bid.cases for bid in bids),
+        round(sum(bid.running * bid.rated_kW for bid in bids) / rated_kW),
+        any(bid.is_short for bid in bids),
+        drawn_kW,
+        rated_kW,
+        tuple(sorted(benefits, reverse=True)),
+        other_kW,
+    )
 
 
 class Coordinator:
@@ -50,7 +69,8 @@ class Coordinator:
 
     def share(self, bids: Sequence[Bid]) -> Floats:
         """Each store's cap for the coming period. Call `settle` when that period is over."""
-        cases, running, is_short, drawn_kW, rated_kW = np.array([b[:-1] for b in bids], float).T
+        cases, running, is_short, drawn_kW, rated_kW = np.array([b[:5] for b in bids], float).T
+        other_kW: Floats = np.array([bid.other_kW for bid in bids])
         self._equal_kW = self._cap_kW * cases / cases.sum()
         if self._sharing == "equal":
             return np.array(self._equal_kW)
@@ -69,11 +89,12 @@ class Coordinator:
         # What nobody asks for comes last, and is spread evenly, in case it is needed after all.
         beyond = np.where(is_wanted, 0, 1 + place - running[store])
         order = np.lexsort((place, ~is_on, -priority, beyond))
-        given = order[drawn_kW[store[order]].cumsum() <= self._cap_kW + self._unused_kW]
-        self._expected_kW = float(drawn_kW[store[given]] @ is_wanted[given])
+        left_kW = self._cap_kW + self._unused_kW - other_kW.sum()
+        given = order[drawn_kW[store[order]].cumsum() <= left_kW]
+        self._expected_kW = float(drawn_kW[store[given]] @ is_wanted[given] + other_kW.sum())
         # The spare half keeps a store from losing a compressor to a slight rise of its pressure.
         caps_kW: Floats = (np.bincount(store[given], minlength=len(bids)) + 0.5) * rated_kW
-        return caps_kW
+        return caps_kW + other_kW
 
     def settle(self, used_kW: Floats) -> None:
         """Take in each store's mean power over the period."""

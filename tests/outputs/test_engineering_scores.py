@@ -10,6 +10,7 @@ from cosim.outputs.report.score_table import as_text, score_table
 from cosim.outputs.report.verdict import verdict
 from cosim.outputs.scores import Scores
 from cosim.outputs.stored_cold import StoredCold
+from cosim.scenario.groups import Group
 from optimizers import Design, Limits
 from tests.outputs.taping import decision, decoded
 
@@ -90,9 +91,13 @@ def test_the_shortest_run_is_that_of_a_plain_count_however_the_tape_is_cut(on, c
         assert found["shortest_run_s"] == min(runs, default=None)
 
 
+def cold_of(design):
+    return StoredCold([Group("store", (1, 2), (1, 2, 3), LIMITS, design)])
+
+
 def test_stored_cold_and_the_energy_that_it_is_worth(cuts):
     design = Design(2, 3, manifold_m3=2.0, food_kg=(100, 400))
-    scores = fed(StoredCold(design), cuts).result(10.0)
+    scores = fed(cold_of(design), cuts).result(10.0)
     # At 1.5 bar: 5.14559 kg/(m³ bar), 209.2025 kJ/kg, 7.29075 kg/m³ and 406.894 kJ/m³.
     food_kJ, air_kJ, wall_kJ = -100 * 1 - 400 * 0.5, 50 * (2 - 1), 100.1 * (1 + 3)
     gained_kWh = (food_kJ + air_kJ + wall_kJ + 2 * 0.2 * 5.14559 * 209.2025) / 3600
@@ -102,7 +107,7 @@ def test_stored_cold_and_the_energy_that_it_is_worth(cuts):
 
 
 def test_another_refrigerant_gets_no_figure_for_stored_cold():
-    cold = fed(StoredCold(Design(2, 3, 2.0)), signals=SIGNALS | {"suction": [30] * 6})
+    cold = fed(cold_of(Design(2, 3, 2.0)), signals=SIGNALS | {"suction": [30] * 6})
     assert set(cold.result(10.0).values()) == {None}
 
 

@@ -69,7 +69,8 @@ def test_the_draft_runs_as_it_is(specimen, cli, rows_of, style):
 def test_our_own_fmu_is_drafted_in_full(cli):
     fmu = build_fmu(load_scenario("detailed", {"fmu.compiler": "builtin"})).path
     drafted = tomllib.loads(cli("ports", fmu)[1])
-    assert drafted["inputs"] | drafted["outputs"] == {k: s.boundary for k, s in SIGNALS.items()}
+    boundary = {key: signal.boundary for key, signal in SIGNALS.items() if signal.boundary}
+    assert drafted["inputs"] | drafted["outputs"] == boundary
 
 
 def test_what_cannot_be_told_is_left_to_fill_in(specimen, cli, blueprint, tmp_path):

@@ -46,7 +46,7 @@ def draw(runs: Sequence[Run]) -> Picture | None:
 def render(runs: Sequence[Run], picture: Picture | None, whole_page: bool) -> str:
     """`whole_page` is False for a notebook, which has a page already."""
     first, scores = runs[0], {run.name: run.kpis for run in runs}
-    events, limits = first.kpis.get("events", []), first.scenario.limits
+    events, limits = first.kpis.get("events", []), first.scenario.store_limits
     return fill(
         "run.html",
         whole_page=whole_page,

@@ -79,7 +79,7 @@ def run_figure(
 def _draw_run(
     axes: Mapping[str, Axes], overview: Overview, time: Floats, scenario: Scenario
 ) -> None:
-    limits = scenario.limits
+    limits = scenario.store_limits
 
     def limit(key: str, schedule: Schedule) -> None:
         if np.isfinite(values := schedule.over(overview["time_s"])).any():

@@ -23,9 +23,19 @@ _MEANINGS = {
     "food": "Optional: each case's food temperature",
     "wall": "Optional: each evaporator's wall temperature",
     "refrigerant": "Optional: each evaporator's charge",
-    "suction": "The suction pressure",
-    "power": "The rack's electric power",
-    "energy": "Optional: the rack's electric energy since the start",
+    "suction": "The suction pressure of each group",
+    "power": "All the electric power that the store's refrigeration draws",
+    "energy": "Optional: its energy since the start",
+    "condensing_set": "Optional: each group's condensing set point",
+    "group_power": "With several groups: the power of each one's compressors",
+    "condensing": "Optional: each group's condensing temperature",
+    "discharge": "Optional: each group's discharge pressure",
+    "outside_envelope": "Optional: 1 while a group's compressor curves are held at their edge",
+    "defrosting": "Optional: 1 while a case defrosts or drips down",
+    "outdoor": "Optional: the outdoor temperature",
+    "condenser_energy": "Optional: the condenser fans' part of the energy",
+    "case_energy": "Optional: the part of the cases' fans, lights and heaters",
+    "cooling_energy": "Optional: the heat that all evaporators have taken",
 }
 
 
@@ -58,6 +68,8 @@ def draft(guesses: dict[str, Guess]) -> str:
     lines = ["# Guessed from names, units and sizes. Check each line."]
     if options := size_options(guesses):
         lines.append(f"# The scenario must match: {options}")
+    if (suction := guesses["suction"].chosen) and suction.size > 1:
+        lines.append(f"# It also needs {suction.size} [[fmu.groups]] tables, in this order.")
     lines.append("format_version = 1")
     for table, model in (("inputs", Inputs), ("outputs", Outputs)):
         lines += ["", f"[{table}]"]
@@ -109,7 +121,7 @@ def _cells(group: Group) -> tuple[str, ...]:
 
 def _port(key: str, group: Group) -> str:
     names, fields = [variable.name for variable in group.members], {}
-    if group.first is None or (SIGNALS[key].per == "store"):
+    if group.first is None or (SIGNALS[key].per in ("group", "store") and group.size == 1):
         plain = "{i}" not in names[0] and "{j}" not in names[0]
         label = names[0]
     else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cosim.plant.matching.lookup import families
-from cosim.plant.matching.ports import SIGNALS, Inputs, Outputs
+from cosim.plant.matching.ports import SIGNALS, Inputs, Outputs, has_groups
 from cosim.plant.unpacking.conversion import SHARE
 from cosim.plant.unpacking.variables import Variable
 
@@ -62,7 +62,17 @@ _CLUES = {
     "power": _Clues(rf"p?el|elec\w*|{_RACK}", "power|p|w|total", f"q|heat|fan|load|{_OUTSIDE}"),
     "energy": _Clues(rf"e?el|elec\w*|{_RACK}|energy", "e|w|total", f"q|heat|u|fan|{_OUTSIDE}"),
 }
-_TELLING = re.compile(rf"\b({'|'.join(_CLUES[key].strong for key in Outputs.model_fields)})\b")
+# These are looked for only in an FMU of several groups. Any other goes by its boundary name alone.
+_GROUP_CLUES = {
+    "condensing_set": _Clues(r"t?cond\w*", r"set\w*|sp", "fan"),
+    "group_power": _CLUES["power"],
+    "condensing": _Clues(r"t?cond\w*", _WARMTH, _NOT_MEASURED),
+    "discharge": _Clues(r"p?dis\w*|high|hp", r"p|press\w*", _NOT_MEASURED),
+    "defrosting": _Clues(r"defrost\w*", "on|active", "heat|heater|time"),
+    "outdoor": _Clues(r"out(side|door)\w*", _WARMTH, _NOT_MEASURED),
+}
+_TOLD = [clues.strong for key, clues in _CLUES.items() if key in Outputs.model_fields]
+_TELLING = re.compile(rf"\b({'|'.join(_TOLD)})\b")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _SURE, _LIKELY = 4, 2
 
@@ -85,11 +95,14 @@ def groups(variables: Mapping[str, Variable]) -> list[Group]:
 def guess(found: list[Group]) -> dict[str, Guess]:
     """A choice for each signal where one candidate is ahead of all others."""
     words = [(g, _words(g.label), _words(g.members[0].description)) for g in found if _may_serve(g)]
-    sizes: dict[str, int] = {"store": 1}
+    sizes: dict[str, int] = {"store": 1, "group": _count_groups(words)}
+    clues = _CLUES | (_GROUP_CLUES if sizes["group"] > 1 else {})
+    is_grouped = sizes["group"] > 1 or has_groups({group.members[0].name for group in found})
     guesses, taken = {}, set()
     for key, field in (Inputs.model_fields | Outputs.model_fields).items():
         per = SIGNALS[key].per
-        scored = sorted(_scores(key, words, sizes.get(per)), key=lambda pair: -pair[0])
+        rated = _scores(key, SIGNALS[key].named(is_grouped), clues.get(key), words, sizes.get(per))
+        scored = sorted(rated, key=lambda pair: -pair[0])
         scored = [(score, group) for score, group in scored if group.label not in taken]
         ahead = len(scored) == 1 or (len(scored) > 1 and scored[0][0] > scored[1][0])
         # A wrong optional port would go unnoticed, so it needs the better evidence.
@@ -99,6 +112,12 @@ def guess(found: list[Group]) -> dict[str, Guess]:
             taken.add(scored[0][1].label)
             sizes.setdefault(per, scored[0][1].size)
     return guesses
+
+
+def _count_groups(words: list[tuple[Group, str, str]]) -> int:
+    """The size of the likeliest suction pressure. A lone one wins a tie."""
+    rated = _scores("suction", SIGNALS["suction"].named(True), _CLUES["suction"], words, None)
+    return -max(((score, -group.size) for score, group in rated), default=(0, -1))[1]
 
 
 def _may_serve(group: Group) -> bool:
@@ -112,11 +131,15 @@ def _may_serve(group: Group) -> bool:
 
 
 def _scores(
-    key: str, words: list[tuple[Group, str, str]], size: int | None
+    key: str,
+    boundary: str,
+    clues: _Clues | None,
+    words: list[tuple[Group, str, str]],
+    size: int | None,
 ) -> Iterator[tuple[float, Group]]:
-    quantity, _, boundary = SIGNALS[key]
+    quantity = SIGNALS[key].quantity
     causalities = ("input",) if key in Inputs.model_fields else ("output", "local")
-    strong, weak, against = (re.compile(rf"\b({clue})\b").search for clue in _CLUES[key])
+    strong, weak, against = (re.compile(rf"\b({clue})\b").search for clue in clues or [""] * 3)
     fits: dict[str | None, bool] = {None: True}
     for group, name, description in words:
         variable = group.members[0]
@@ -128,6 +151,8 @@ def _scores(
             continue
         if group.label in (boundary, boundary.removesuffix("[{i}]")):
             yield 100, group
+            continue
+        if not clues:
             continue
         named = _SURE * bool(strong(name)) or 3 * bool(strong(description))
         hinted = bool(weak(name) or weak(description))

@@ -1,5 +1,6 @@
 """Ports files: which of an FMU's variables stand for which signal of a store."""
 
+from collections.abc import Container
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -54,6 +55,7 @@ class Inputs(Section):
     goods_flow: Written | None = None
     goods_temperature: Written | None = None
     extra_flow: Written | None = None
+    condensing_set: Written | None = None
 
 
 class Outputs(Section):
@@ -64,6 +66,15 @@ class Outputs(Section):
     suction: Written
     power: Written
     energy: Written | None = None
+    group_power: Written | None = None
+    condensing: Written | None = None
+    discharge: Written | None = None
+    outside_envelope: Written | None = None
+    defrosting: Written | None = None
+    outdoor: Written | None = None
+    condenser_energy: Written | None = None
+    case_energy: Written | None = None
+    cooling_energy: Written | None = None
 
 
 class Ports(Section):
@@ -74,13 +85,19 @@ class Ports(Section):
 
 class Signal(NamedTuple):
     quantity: conversion.Quantity
-    per: Literal["case", "compressor", "store"]
+    per: Literal["case", "compressor", "group", "store"]
     boundary: str
-    """Its name in our own FMUs."""
+    """Its name in our own FMUs of one manifold. It is empty if they have none."""
+    grouped: str | None = None
+    """Its name in an FMU with suction groups, where that differs."""
+
+    def named(self, is_grouped: bool) -> str:
+        return (is_grouped and self.grouped) or self.boundary
 
     def is_boundary(self, name: str) -> bool:
         """Whether a variable has that name. It is then in SI, even with no unit declared."""
-        return name.partition("[")[0] == self.boundary.partition("[")[0]
+        ours = (self.boundary, self.grouped)
+        return name.partition("[")[0] in (each.partition("[")[0] for each in ours if each)
 
 
 SIGNALS = {
@@ -95,24 +112,40 @@ SIGNALS = {
     "food": Signal(conversion.TEMPERATURE, "case", "TFood[{i}]"),
     "wall": Signal(conversion.TEMPERATURE, "case", "TWall[{i}]"),
     "refrigerant": Signal(conversion.MASS, "case", "mRefrigerant[{i}]"),
-    "suction": Signal(conversion.PRESSURE, "store", "pSuction"),
-    "power": Signal(conversion.POWER, "store", "PCompressor"),
-    "energy": Signal(conversion.ENERGY, "store", "ECompressor"),
+    "suction": Signal(conversion.PRESSURE, "group", "pSuction", "pSuction[{i}]"),
+    "power": Signal(conversion.POWER, "store", "PCompressor", "PTotal"),
+    "energy": Signal(conversion.ENERGY, "store", "ECompressor", "ETotal"),
+    "condensing_set": Signal(conversion.TEMPERATURE, "group", "", "TCondensingSet[{i}]"),
+    "group_power": Signal(conversion.POWER, "group", "", "PGroup[{i}]"),
+    "condensing": Signal(conversion.TEMPERATURE, "group", "", "TCondensing[{i}]"),
+    "discharge": Signal(conversion.PRESSURE, "group", "", "pDischarge[{i}]"),
+    "outside_envelope": Signal(conversion.SHARE, "group", "", "outsideEnvelope[{i}]"),
+    "defrosting": Signal(conversion.SHARE, "case", "", "defrosting[{i}]"),
+    "outdoor": Signal(conversion.TEMPERATURE, "store", "", "TOutdoorAir"),
+    "condenser_energy": Signal(conversion.ENERGY, "store", "", "ECondenser"),
+    "case_energy": Signal(conversion.ENERGY, "store", "", "ECase"),
+    "cooling_energy": Signal(conversion.ENERGY, "store", "", "ECooling"),
 }
+
+
+def has_groups(names: Container[str]) -> bool:
+    """Whether these are the variables of our boundary with suction groups, be it only one."""
+    return "PGroup[1]" in names or "PGroup" in names
 
 
 def read_ports(path: Path) -> Ports:
     return validate(Ports, read_toml(path, "ports"), f"The ports file {path}")
 
 
-def boundary_ports(names: set[str]) -> Ports:
+def boundary_ports(names: set[str], groups: int) -> Ports:
     """The ports of our own boundary, less the optional ones that are not among `names`."""
+    is_grouped = groups > 1 or has_groups(names)
 
     def table(model: type[Section]) -> dict[str, str]:
         return {
             key: pattern
             for key, field in model.model_fields.items()
-            if (pattern := SIGNALS[key].boundary).replace("{i}", "1") in names
+            if (pattern := SIGNALS[key].named(is_grouped)).replace("{i}", "1") in names
             or pattern.removesuffix("[{i}]") in names
             or field.is_required()
         }

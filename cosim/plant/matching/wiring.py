@@ -52,15 +52,21 @@ def wire(
     cases: int,
     compressors: int,
     source: str,
+    groups: int = 1,
 ) -> Wiring:
     """With no `ports`, the FMU must have our own boundary."""
-    matcher = _Matcher(variables, {"case": cases, "compressor": compressors, "store": 1})
-    chosen = ports or boundary_ports(set(variables))
+    counts = {"case": cases, "compressor": compressors, "group": groups, "store": 1}
+    matcher, chosen = _Matcher(variables, counts), ports or boundary_ports(set(variables), groups)
     dispensable = () if ports else _BEYOND_THE_BOUNDARY
     wiring = Wiring(
         matcher.bundle("inputs", dict(chosen.inputs), dispensable),
         matcher.bundle("outputs", dict(chosen.outputs), dispensable),
     )
+    if groups > 1 and not chosen.outputs.group_power:
+        matcher.problems.append(
+            "outputs.group_power: each group's controller must see the power of its own rack. "
+            "Name it in a ports file, or call it PGroup[g]."
+        )
     if matcher.problems:
         heading = f"{source} does not fit the scenario{' and the ports file' if ports else ''}:"
         raise InputError(
@@ -133,7 +139,9 @@ class _Matcher:
         elements = [element for name in names for element in self._find(name)]
         if len(elements) != count:
             remedy = f"Name {count}, or add --set {_SIZE_KEYS.get(per)}={len(elements)}."
-            if per not in _SIZE_KEYS:
+            if per == "group":
+                remedy = f"Name {count}, or give each suction group an [[fmu.groups]] table."
+            elif per not in _SIZE_KEYS:
                 remedy = f"Name {count}."
             named = port.name if isinstance(port.name, str) else "the list"
             raise InputError(f"{named} gives {len(elements)} values, not {count}. {remedy}")

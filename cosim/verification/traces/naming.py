@@ -31,7 +31,7 @@ class Naming:
     """Whether it was written for this very file, so that every name in it must be there."""
 
 
-BOUNDARY = Naming({key: Port(name=signal.boundary) for key, signal in SIGNALS.items()})
+BOUNDARY = Naming({key: Port(name=s.boundary) for key, s in SIGNALS.items() if s.boundary})
 TRAJECTORY = Naming(
     {key: Port(name=column_pattern(key), unit=UNITS.get(key)) for key in (*ACTIONS, *UNITS)}
 )
@@ -50,7 +50,7 @@ class Reading:
 
 def read_trace(path: Path, store: Store, *namings: Naming) -> Reading:
     """Read a result by the first of `namings` whose valves it has."""
-    counts = {"case": store.cases, "compressor": store.rack_size, "store": 1}
+    counts = {"case": store.cases, "compressor": store.rack_size, "group": 1, "store": 1}
     wanted = {
         _plain(name).casefold()
         for naming in namings

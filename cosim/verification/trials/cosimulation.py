@@ -58,7 +58,8 @@ class Runner:
         unpriced = scenario.model_copy(update={"prices": PriceSource()})
         if scenario.calendar.start or scenario.weather.file:
             unpriced = scenario  # Its calendar may rest on its prices.
-        launch = Launcher(self.progress).launch(unpriced, controller)
+        in_full = unpriced.model_copy(update={"rows_s": None})
+        launch = Launcher(self.progress).launch(in_full, controller)
         session = Session(launch, folder, self.force, self.progress)
         try:
             session.complete(name)

@@ -32,7 +32,7 @@ _BIDS = _RACKS.flatmap(lambda b: st.builds(bid, st.just(b), st.integers(0, len(b
 def test_the_cap_is_used_to_the_last_whole_compressor(rule, bids, cap_kW):
     counts, racks = (
         compressors(Coordinator(rule, cap_kW, 20).share(bids)),
-        [len(b[-1]) for b in bids],
+        [len(b.benefits_K2s) for b in bids],
     )
     assert counts.sum() == min(cap_kW // KW, sum(racks))
     assert (counts <= racks).all()

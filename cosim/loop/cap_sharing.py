@@ -7,8 +7,8 @@ import numpy as np
 from cosim.scenario.groups import Group
 from optimizers import Measurement
 
-# The spare keeps rounding from costing a group the compressor that it was given.
-_SPARE = 1 + 1e-9
+# A controller's own estimate of the pressure must not cost it the compressor that it was given.
+_SPARE = 1.02
 # Above this share of its pressure limit, a group has use for one more compressor.
 _SHORT = 0.97
 

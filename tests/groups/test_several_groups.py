@@ -202,7 +202,7 @@ def test_the_whole_meter_stays_under_a_cap(two):
 
 
 def test_a_cap_goes_to_the_group_that_has_use_for_it_and_then_to_the_warmer(two):
-    sharing, one_kW = CapSharing(groups := two().groups), groups[0].design.compressor_kW(1.7) + 0.1
+    sharing, one_kW = CapSharing(groups := two().groups), groups[0].design.compressor_kW(1.7) + 0.5
 
     def taker(bars, meat_degC):
         air = np.array([4, meat_degC, 4, meat_degC, 4])
@@ -272,6 +272,6 @@ def test_a_fleet_holds_its_cap_and_counts_alarms(cli):
     status, out, err = cli("fleet", *[TWO_RACKS] * 4, *options, "--out", "f")
     assert status == 0, err
     capped = json.loads(Path("f/fleet.json").read_text())["runs"]["benefit"]
-    assert abs(capped["mean_tracking_error"]) < 0.03
+    assert capped["mean_tracking_error"] < 0.02
     assert capped["alarm_count"] == 4
     assert "Alarms" in out

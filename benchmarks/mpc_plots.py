@@ -14,18 +14,21 @@ _PEAK_H = (36.0, 43.0)
 
 
 def trade_off(
-    curve: Mapping[float, Kpis], usual_kWh: float, others: Mapping[str, Kpis], floor_kW: float
+    curves: Mapping[str, Mapping[float, Kpis]],
+    defaults: Sequence[Kpis],
+    others: Mapping[str, Kpis],
+    floor_kW: float,
 ) -> None:
     def point(kpis: Kpis) -> tuple[float, float]:
         return kpis["compressor_switches"], kpis["mean_power_kW"]
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    axes.plot(*np.transpose([point(kpis) for kpis in curve.values()]), ".-", color=INK, label="mpc")
-    axes.plot(
-        *point(curve[usual_kWh]), "o", color=INK, fillstyle="none", ms=10, label="its default"
-    )
-    for (name, kpis), marker in zip(others.items(), "sD^+x", strict=True):
+    for name, curve in curves.items():
+        axes.plot(*np.transpose([point(kpis) for kpis in curve.values()]), ".-", label=name)
+    rings = np.transpose([point(kpis) for kpis in defaults])
+    axes.plot(*rings, "o", color="black", fillstyle="none", ms=10, label="their defaults")
+    for (name, kpis), marker in zip(others.items(), "D^+x", strict=True):
         axes.plot(*point(kpis), marker, label=name)
     axes.axhline(floor_kW, color=LIMIT, linestyle="--", linewidth=1, label="floor")
     axes.set(xlabel="Compressor switches in 8 h", ylabel="Mean power, kW", xlim=(0, None))

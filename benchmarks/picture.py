@@ -7,7 +7,7 @@ from benchmarks.scoring import on_builtin
 from cosim.outputs.report.plots import INK, LIMIT, png
 from cosim.running.direct import direct_run
 
-CONTROLLERS = ("pi", "greedy", "mpc")
+CONTROLLERS = ("pi", "conventional", "greedy", "mpc")
 SIGNALS = {"air": "Air, °C", "suction": "Suction, bar", "compressors": "Compressors"}
 
 

@@ -1,11 +1,13 @@
 """The scenarios that the closed-loop benchmarks run, and their tables of scores."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from benchmarks.measuring import SHARED
 from benchmarks.table import markdown
 from cosim import load_scenario
+from cosim.running.direct import score
 from cosim.scenario.schema import Scenario
 
 Kpis = dict[str, Any]
@@ -21,6 +23,12 @@ JULY_PRICES: dict[str, object] = {
 def on_builtin(name: str, keys: Mapping[str, object] | None = None) -> Scenario:
     """A shipped scenario on the built-in FMU, so that figures do not depend on having omc."""
     return load_scenario(name, {"fmu.compiler": "builtin", **(keys or {})})
+
+
+def score_all(runs: Iterable[tuple[Scenario, str]]) -> list[Kpis]:
+    """The scores of many runs, on every core."""
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(score, *zip(*runs, strict=True)))
 
 
 def show_scores(title: str, scores: Mapping[str, Kpis], columns: Mapping[str, str]) -> None:

@@ -14,7 +14,7 @@ _ABSURD_K = 70.0
 _MOVED_K, _COARSEST_K, _STUCK_S = 0.1, 0.25, 600.0
 # An offset is ruled out by an unexplained load of this share of what the offset itself would
 # explain, plus this share of the evaporator's capacity.
-_MISFIT, _SLACK = 0.5, 0.08
+_MISFIT, _SLACK = 0.5, 0.05
 # Or by a further surprise of this share of it, straight after the leap.
 _MOVING = 0.2
 
@@ -35,7 +35,11 @@ class SensorCheck:
         design, cases = setup.design, setup.design.cases
         self._twin, self._sample_s, self._jump_K = twin, sample_s, jump_K(setup)
         self._upper_degC = setup.limits.by_case(cases).air_max_degC
-        self._links_W_K = twin.evaporators.leak_W_K - design.exchange_W_K.diagonal()
+        self._neighbours, self._shared_W_K = (
+            design.exchange_W_K > 0,
+            -design.exchange_W_K.diagonal(),
+        )
+        self._links_W_K = twin.evaporators.leak_W_K + self._shared_W_K
         self._last_degC, self._resolution_K = np.full(cases, np.nan), _COARSEST_K
         self._is_first, self._noise_K = True, 5 * setup.air_noise_K
         self._still_s, self._lowest, self._highest = np.zeros((3, cases))
@@ -102,6 +106,9 @@ class SensorCheck:
             self._offset_s[leapt] = 2 * self._sample_s * self._is_first
         size_K = np.abs(self._offset_K)
         misfits = np.abs(twin.extra_W) > _MISFIT * self._links_W_K * size_K + slack_W
+        # Neighbours feel a case that is really warmer, and not one that only reads so.
+        felt_W = np.abs(self._neighbours @ twin.extra_W)
+        misfits |= felt_W > _MISFIT * self._shared_W_K * size_K + 2 * slack_W
         self._misfit_s = (self._misfit_s + self._sample_s) * misfits
         self._offset_s += self._sample_s
         is_due = (self._offset_s >= PATIENCE_S) & ~misfits

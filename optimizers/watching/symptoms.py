@@ -10,8 +10,9 @@ from optimizers.boundary.interface import Measurement, Setup
 
 PATIENCE_S = 240.0
 """A symptom that passes sooner, as that of a shopper's door does, is left to the controller."""
-_MEAN_S = 60.0
-# A case is pressed where its valve is nearly always open, or often open and the air too warm.
+_MEAN_S, _USUAL_S = 60.0, 3600.0
+# A case is pressed where its valve is nearly always open, or twice as long as usual, or open at
+# times while the air is too warm.
 _FULL_DUTY, _SOME_DUTY, _WARM_K = 0.9, 0.1, 0.1
 # It is overcooled where its valve stays shut, this far below the limit.
 _COLD_K = 1.0
@@ -44,7 +45,9 @@ class Symptoms:
         self._sample_s, self._weight = sample_s, -math.expm1(-sample_s / _MEAN_S)
         self._leap_K = jump_K(setup).min()
         self._last_degC: Floats | None = None
-        self._over_K, self._duty, self._pressed_s, self._cold_s = np.zeros((4, setup.design.cases))
+        self._over_K, self._duty, self._usual_duty = np.zeros((3, setup.design.cases))
+        self._pressed_s, self._cold_s = np.zeros((2, setup.design.cases))
+        self._samples = 0
 
     def record(self, measured: Measurement, valves: Flags) -> Sample:
         air = measured.air_degC.copy()
@@ -59,7 +62,11 @@ class Symptoms:
         self._last_degC = air
         self._over_K += self._weight * (over_K - self._over_K)
         self._duty += self._weight * (valves - self._duty)
-        is_pressed = self._duty > np.where(self._over_K > _WARM_K, _SOME_DUTY, _FULL_DUTY)
+        self._samples += 1
+        slow = max(1 / self._samples, min(self._sample_s / _USUAL_S, 1.0))
+        self._usual_duty += slow * (valves - self._usual_duty)
+        much = np.minimum(_SOME_DUTY + 2 * self._usual_duty * (self._over_K < _WARM_K), _FULL_DUTY)
+        is_pressed = self._duty > much
         self._pressed_s = (self._pressed_s + self._sample_s) * is_pressed
         self._cold_s = (self._cold_s + self._sample_s) * ((self._over_K < -_COLD_K) & ~valves)
         is_odd = is_odd or max(self._pressed_s.max(), self._cold_s.max()) >= PATIENCE_S

@@ -79,7 +79,7 @@ class Envelope:
         self._lower_degC = np.maximum(bands.air_min_degC, bands.food_min_degC)
         self._error_bar = _MARGIN_BAR + setup.suction_noise_bar
         self._spread_K = _FIRST_SPREAD_K  # Room for error, until the observer has settled.
-        self._holding_W = np.zeros(setup.design.cases)
+        self._holding_W, self._lasting_W = np.zeros((2, setup.design.cases))
         self._need_kg_s = self._lasting_kg_s = self._others_kg_s = 0.0
         self.need = 0.0
         """The capacity that the load takes."""
@@ -105,8 +105,12 @@ class Envelope:
         # Cases that are too warm may lag behind the ramp, but not so far as to miss the step.
         ramp_bar = _RAMP_BAR_S * np.maximum(_RAMP_S - self._sample_s, 0.0)
         limit, ramped = (float((bars + pace * ramp_bar).min()) for pace in (2, 1))
-        evaporation = self._evaporators.evaporation_degC(self._holding_W, upper)
-        warmest_degC = evaporation.min(where=~is_held, initial=math.inf)
+        # The pressure falls at once for several cases, and for a single one only if its need lasts.
+        needs_W = np.array([self._holding_W, np.minimum(self._holding_W, self._lasting_W)])
+        now, lasting = np.where(
+            is_held, math.inf, self._evaporators.evaporation_degC(needs_W, upper)
+        )
+        warmest_degC = min(np.sort(now)[min(1, len(now) - 1)], lasting.min())
         able = max(float(self._design.refrigerant.bar_at(warmest_degC)), _LOWEST_AIM_BAR)
         working = min(ramped - margin, able)
         if not self._evaporators.stores_cold:
@@ -146,6 +150,8 @@ class Envelope:
         fast = self._sample_s / min(time_s + self._sample_s, _LOAD_MEMORY_S)
         holding_W = evaporators.holding_W(state, upper) + self._design.exchange_W_K @ upper
         self._holding_W += fast * (holding_W - self._holding_W)
+        lasts = self._sample_s / min(time_s + self._sample_s, _ERROR_MEMORY_S)
+        self._lasting_W += lasts * (holding_W - self._lasting_W)
         per_kg = evaporators.cooling_J_kg(estimate.suction_bar)
         self._others_kg_s = estimate.unknown_kg_s
         self._need_kg_s = float(self._holding_W.sum()) / per_kg + self._others_kg_s

@@ -1,5 +1,6 @@
-"""Seeded stores that differ from `detailed`, to show that `mpc` is not tuned to one."""
+"""Seeded stores that differ from `detailed`, to show that a result is not tuned to one."""
 
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
@@ -11,8 +12,8 @@ STORES = 20
 _LAYOUTS = ("units", "row", "apart", "random")
 
 
-def seeded_store(seed: int) -> tuple[Scenario, str]:
-    """The store and the name of its layout. Each layout meets both signs of the error."""
+def seeded_store(seed: int, more: Mapping[str, object] | None = None) -> Scenario:
+    """Each layout meets both signs of the error."""
     random = np.random.default_rng(seed)
     cases, layout = int(random.integers(5, 21)), _LAYOUTS[seed // 2 % len(_LAYOUTS)]
     pairs = random.permutation(list(combinations(range(1, cases + 1), 2)))[:cases].tolist()
@@ -38,4 +39,4 @@ def seeded_store(seed: int) -> tuple[Scenario, str]:
         "sensors.noise_bar": round(random.uniform(0.002, 0.015), 3),
         "controller.conductance_error": 0.2 if seed % 2 else -0.2,
     }
-    return load_scenario("detailed", keys), layout
+    return load_scenario("detailed", {**keys, **(more or {})})

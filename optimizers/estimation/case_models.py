@@ -45,9 +45,7 @@ class CaseModel(ABC):
     def __init__(self, design: Design) -> None:
         self.design = design
         # A dense product is several times faster for a small store.
-        self._exchange = (
-            design.exchange_W_K.toarray() if design.cases < 100 else design.exchange_W_K
-        )
+        self.exchange = design.exchange_W_K.toarray() if design.cases < 100 else design.exchange_W_K
 
     @abstractmethod
     def alone(self) -> Floats:
@@ -97,13 +95,13 @@ class CaseModel(ABC):
     def _fastest_heat_per_s(self) -> float:
         d = self.design
         evaporator = np.maximum(d.air_evaporator_W_K, d.air_wall_W_K)
-        links = evaporator + d.food_air_W_K + d.ambient_W_K - 2 * self._exchange.diagonal().min()
+        links = evaporator + d.food_air_W_K + d.ambient_W_K - 2 * self.exchange.diagonal().min()
         return float(2 * max(np.max(links / d.air_J_K), np.max(d.food_air_W_K / d.food_J_K)))
 
     def _food_and_air(self, state: Floats, removed_W: Floats) -> Floats:
         d, air = self.design, state[AIR]
         from_food = d.food_air_W_K * (state[FOOD] - air)
-        gained = d.ambient_W_K * (d.ambient_degC - air) + self._exchange @ air + state[LOAD]
+        gained = d.ambient_W_K * (d.ambient_degC - air) + self.exchange @ air + state[LOAD]
         slope = np.zeros_like(state)
         slope[FOOD] = -from_food / d.food_J_K
         slope[AIR] = (from_food + gained - removed_W) / d.air_J_K

@@ -176,7 +176,9 @@ class Walled(Evaporators):
         kelvin_per_kg = self.refrigerant.latent_J_kg(bar) / self.design.wall_J_K
         # Whatever liquid is in an evaporator boils off soon, valve open or not.
         wall = state[WALL] - kelvin_per_kg * state[LIQUID]
-        start = np.array([state[FOOD], state[AIR], wall, self.gained_W(state)])
+        # Neighbours pull each other level, except where they are meant to differ.
+        gained_W = self.gained_W(state) + self.model.exchange @ upper
+        start = np.array([state[FOOD], state[AIR], wall, gained_W])
         air = (self._coasting * start).sum(axis=1)
         pulsed = air - self._coasting[:, WALL] * (kelvin_per_kg * pulse_kg)
         too_cold_K = lower + self._COLD_MARGIN_K - pulsed[: self._DIP].min(axis=0)

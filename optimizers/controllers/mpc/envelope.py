@@ -148,7 +148,7 @@ class Envelope:
         spread = min(float((state[AIR] - upper).std()), _WIDEST_SPREAD_K)
         self._spread_K += slow * (spread - self._spread_K)
         fast = self._sample_s / min(time_s + self._sample_s, _LOAD_MEMORY_S)
-        holding_W = evaporators.holding_W(state, upper) + self._design.exchange_W_K @ upper
+        holding_W = evaporators.holding_W(state, upper) + evaporators.model.exchange @ upper
         self._holding_W += fast * (holding_W - self._holding_W)
         lasts = self._sample_s / min(time_s + self._sample_s, _ERROR_MEMORY_S)
         self._lasting_W += lasts * (holding_W - self._lasting_W)

@@ -157,11 +157,15 @@ def sizes(plots: bool) -> list[Row]:
     baselines = score_all((on_builtin("detailed", each), "conventional") for each in keys)
     lines, dearer = [], []
     for each, (cases, load_W), baseline in zip(keys, SIZES, baselines, strict=True):
-        for kWh in (0.028, 0.04, 0.06, 0.1, 0.2):
-            ours = score(_scenario("detailed", each, switch_kWh=kWh), "mpc")
-            if ours["compressor_switches"] <= baseline["compressor_switches"]:
+        most = baseline["compressor_switches"]
+        tried: dict[float, Kpis] = {}
+        for kWh in (0.028, 0.014, 0.007, 0.003):
+            tried[kWh] = score(_scenario("detailed", each, switch_kWh=kWh), "mpc")
+            if tried[kWh]["compressor_switches"] > 0.9 * most:
                 break
-        is_fair = ours["compressor_switches"] <= baseline["compressor_switches"] and _inside(ours)
+        kWh = min((k for k in tried if tried[k]["compressor_switches"] <= most), default=0.028)
+        ours = tried[kWh]
+        is_fair = ours["compressor_switches"] <= most and (_inside(ours) or not _inside(baseline))
         ratio = ours["settled_energy_kWh"] / baseline["settled_energy_kWh"] - 1
         dearer.append(ratio if is_fair else np.inf)
         forms = [*POWER.values(), LIMITS["Mean air excess, K"]]

@@ -172,7 +172,7 @@ class ConventionalSettings(Section):
         80.0, description="Time from one opening of a valve to the next"
     )
     switches_per_hour: Annotated[Number, Field(ge=0.1, le=3600)] = Field(
-        24.0, description="The neutral zone is sized for at most so many compressor switches"
+        22.0, description="The neutral zone is sized for at most so many compressor switches"
     )
     suction_bar: Pressures | None = Field(
         None, description="Highest top of the neutral zone; unset is just under the limit"

@@ -10,7 +10,7 @@ from optimizers.watching.twin import Twin
 # The rises above the limit that are tried.
 _RISES_K = np.linspace(0.0, 20.0, 81)
 # The rest of the allowance is for the rack's cycle and the errors of the model.
-_USED = 0.85
+_USED = 0.75
 # The aim moves slowly and by a bounded step, since the load answers to it.
 _SETTLE_S, _STEP_K, _LEAST_DRAUGHT_K = 200.0, 1.0, 5.0
 

@@ -17,6 +17,8 @@ _MOVED_K, _COARSEST_K, _STUCK_S = 0.1, 0.25, 600.0
 _MISFIT, _SLACK = 0.5, 0.05
 # Or by a further surprise of this share of it, straight after the leap.
 _MOVING = 0.2
+# A first reading shows no leap, so an offset that it suggests is tried for longer.
+_LONG_TRIAL_S = 1080.0
 
 _TEXTS = {
     "sensor-lost": "gives no reading. The case runs on the other cases and its own past",
@@ -45,6 +47,7 @@ class SensorCheck:
         self._still_s, self._lowest, self._highest = np.zeros((3, cases))
         self._offset_K, self._offset_s, self._misfit_s = np.zeros((3, cases))
         self.is_blind, self._was_used, self._is_off = np.zeros((3, cases), dtype=bool)
+        self._is_from_start = np.zeros(cases, dtype=bool)
         self._raised = {kind: np.zeros(cases, dtype=bool) for kind in _TEXTS}
         self.air_degC = np.zeros(cases)
         """The readings, mended."""
@@ -63,13 +66,16 @@ class SensorCheck:
             twin.retract(is_still & self._was_used)
         self._test_offsets(air - self._offset_K - expected, is_still)
         self._was_used, self._is_first = ~(is_lost | is_still), False
-        twin.learn(sample, air - self._offset_K, self._was_used)
+        twin.learn(sample, air - self._offset_K, self._was_used, self._offset_K != 0)
 
         moved_K = np.fmax(self._highest, air) - np.fmin(self._lowest, air)
         self.is_blind = is_lost | (is_still & (moved_K > _MOVED_K + 2 * self._resolution_K))
         # A leap out of all reason is not passed on even while it is in doubt.
-        is_corrected = self._is_off | (np.abs(self._offset_K) > 3 * self._jump_K)
-        self.air_degC = np.where(self.is_blind, expected, air - self._offset_K * is_corrected)
+        is_absurd = (np.abs(self._offset_K) > 3 * self._jump_K) & ~self._is_from_start
+        # During a long trial, enough is corrected that the food cannot freeze.
+        partly_K = self._is_from_start * np.maximum(self._offset_K - self._jump_K, 0.0)
+        corrected = air - np.where(self._is_off | is_absurd, self._offset_K, partly_K)
+        self.air_degC = np.where(self.is_blind, expected, corrected)
         is_stuck = self.is_blind & (self._still_s >= _STUCK_S)
         found = zip(_TEXTS, (is_lost, is_stuck, self._is_off), strict=True)
         return [alarm for kind, cases in found for alarm in self._raise(kind, cases, air)]
@@ -93,6 +99,8 @@ class SensorCheck:
             # A case may really start warm, and only the heat that it exchanges can show that.
             leapt &= self._last_degC > self._upper_degC + self._jump_K / 2
             leapt &= (1 - _MISFIT) * self._links_W_K * gap_K > slack_W
+            leapt &= self._last_degC > np.nanmin(self._last_degC) + self._jump_K
+            self._is_from_start = leapt
         else:
             leapt &= self._was_used
         # Air that is really warmed or cooled goes on moving, and an offset does not.
@@ -111,10 +119,12 @@ class SensorCheck:
         misfits |= felt_W > _MISFIT * self._shared_W_K * size_K + 2 * slack_W
         self._misfit_s = (self._misfit_s + self._sample_s) * misfits
         self._offset_s += self._sample_s
-        is_due = (self._offset_s >= PATIENCE_S) & ~misfits
+        trial_s = np.where(self._is_from_start, _LONG_TRIAL_S, PATIENCE_S)
+        is_due = (self._offset_s >= trial_s) & ~misfits
         is_ruled_out = self._misfit_s >= np.where(self._is_off, 2 * PATIENCE_S, PATIENCE_S / 4)
         self._offset_K[is_ruled_out | is_still | (size_K < self._jump_K / 2)] = 0.0
         self._is_off = (self._is_off | is_due) & (self._offset_K != 0)
+        self._is_from_start = self._is_from_start & (self._offset_K != 0)
 
     def _raise(self, kind: str, cases: Flags, air: Floats) -> list[Alarm]:
         new, self._raised[kind] = np.flatnonzero(cases & ~self._raised[kind]).tolist(), cases

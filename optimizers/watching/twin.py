@@ -60,7 +60,7 @@ class Twin:
         """Forget what the last readings of these cases taught."""
         self._prior.cases[:, cases] -= self._correction[:, cases]
 
-    def learn(self, sample: Sample, air_degC: Floats, usable: Flags) -> None:
+    def learn(self, sample: Sample, air_degC: Floats, usable: Flags, is_suspect: Flags) -> None:
         measured, prior = sample.measured, self._prior
         air = np.where(usable, air_degC, prior.cases[AIR])
         reading = Measurement(measured.time_s, air, measured.food_degC, measured.suction_bar)
@@ -72,7 +72,7 @@ class Twin:
         self.state, self._correction = state, state - prior.cases
         self._age_s += self._sample_s
         self.bar += self._weight * (measured.suction_bar - self.bar)
-        self._compare(usable, sample.pressed_s + sample.overcooled_s == 0)
+        self._compare(usable, usable & ~is_suspect, sample.pressed_s + sample.overcooled_s == 0)
 
     def _balance(self, before: Floats, after: Floats) -> None:
         """What the air loses, by its temperatures alone, with no word of the valve."""
@@ -82,15 +82,15 @@ class Twin:
         stored_W = design.air_J_K * (after[AIR] - before[AIR]) / self._sample_s
         self.taken_W += self._weight * (gained_W - stored_W - self.taken_W)
 
-    def _compare(self, usable: Flags, is_calm: Flags) -> None:
+    def _compare(self, usable: Flags, trusted: Flags, is_calm: Flags) -> None:
         load_W = self.state[LOAD]
-        if usable.all():
+        if trusted.all():
             shared_W = _typical(load_W) if len(load_W) > 1 else 0.0
             if self._age_s > _SETTLE_S:
                 weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
                 self.usual_W += min(weight, 1.0) * is_calm * self.extra_W
         else:
-            shared_W = _typical((load_W - self.usual_W)[usable]) if usable.any() else 0.0
+            shared_W = _typical((load_W - self.usual_W)[trusted]) if trusted.any() else 0.0
             load_W[~usable] = self.usual_W[~usable] + shared_W
         self.apart_W += self._weight * (load_W - shared_W - self.apart_W)
 

@@ -68,7 +68,7 @@ class ValveCheck:
         self.is_overloaded &= (level > 0.5) & ~is_blind
         found += [(case, self._conclude(case, time_s, is_blind)) for case in list(self._tests)]
 
-        is_new = (self._standing_s >= PATIENCE_S / 2) & ~(is_blind | self.is_overloaded)
+        is_new = (self._standing_s >= PATIENCE_S) & ~(is_blind | self.is_overloaded)
         is_new &= ~np.logical_or(*self.held())
         for case in np.flatnonzero(is_new & (level > 0) & (sample.pressed_s >= PATIENCE_S)):
             self._tests[int(case)] = self._new_test(int(case), time_s)
@@ -100,6 +100,7 @@ class ValveCheck:
         self._open &= self._level < 1
         found = []
         for case, due_s in list(self._due_s.items()):
+            self._open[case] &= time_s < due_s or self._level[case] < 0.5
             if not self._open[case]:
                 self._retry_s[case] = time_s + _RETRY_S
             if time_s >= due_s or not self._open[case]:

@@ -20,6 +20,10 @@ class Cost(NamedTuple):
     megabytes: float
     """Peak resident memory of the command and its children together."""
 
+    @property
+    def text(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
 
 def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
     """The least time of each piece of work. They take turns, so that load hits them alike."""

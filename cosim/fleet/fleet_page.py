@@ -64,6 +64,8 @@ def table(fleet: Fleet) -> Table:
     add("  its mean air excess, K", "worst_store.mean_air_excess_K", ".3f", AIR_EXCESS_ALLOWED_K)
     add("Warmest air, °C", "max_air_degC", ".2f")
     add("Warmest food, °C", "max_food_degC", ".2f", food_degC)
+    if food_degC is None:
+        add("Food above its own limit, K", "max_food_above_K", ".2f", 0)
     add("Highest pressure, bar", "max_suction_bar", ".2f")
     add("Time above its limit", "suction_excess_fraction", ".1%", TIME_OVER_ALLOWED, ".0%")
     add("Compressor switches", "compressor_switches", ".0f")

@@ -34,7 +34,9 @@ class Recorder:
         self.scores, self._names = Scores(limits, ceilings_bar), scenario.case_names
         self._equipment = Equipment(limits, job.layout.cases, job.layout.compressors)
         self._cold, self._groups = StoredCold(groups), GroupScores(groups)
-        self.overview = Overview(scenario.duration_s)
+        self.overview = Overview(
+            scenario.duration_s, job.layout.cases * ("group_power" in outputs.spans)
+        )
         self._broken, self._alarms = False, alarms
         self._periods, self._events = scenario.periods, _events(job)
         spans = [*self._periods.values(), *self._events, *map(_after, self._events)]

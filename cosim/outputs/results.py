@@ -14,7 +14,7 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.files import folder as files
-from cosim.outputs.report.page import Run, draw, render
+from cosim.outputs.report.page import Run, draw, figure, render
 from cosim.outputs.report.score_table import as_text, score_table
 from cosim.outputs.report.verdict import verdict
 from cosim.scenario.load import load_scenario
@@ -49,10 +49,7 @@ class Result:
 
     def plot(self) -> "Figure":
         """The figure of the report."""
-        from cosim.outputs.report.plots import run_figure
-
-        run = self._run
-        return run_figure({run.name: run.overview}, self.scenario, {run.name: self.kpis})
+        return figure([self._run])
 
     @cached_property
     def _run(self) -> Run:

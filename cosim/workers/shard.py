@@ -36,6 +36,7 @@ COLUMNS = (
     "compressor_switches",
     "cost",
     "alarm_count",
+    "max_food_above_K",
 )
 
 

@@ -250,6 +250,23 @@ def test_one_instance_cannot_serve_two_groups(two):
     assert len(create(lambda setup: make("pi", setup), two()).controllers) == 2
 
 
+def test_the_report_names_groups_and_the_worst_case_as_text(two, tmp_path, open_in_browser):
+    groups = [DAIRY | {"name": "_<b>$\\frac{$"}, MEAT]
+    scenario = two(**{"fmu.parameters.tDefrost": 300, "fmu.groups": groups, "rows_s": "none"})
+    result = cosim.run(scenario, Floating, out=tmp_path)
+    text = open_in_browser(tmp_path / "report.html")
+    assert "The worst case under Floating is case 2, with food from" in text
+    assert "outside the envelope of their curves: meat for 0.7 min" in text
+    assert "Time of _<b>$\\frac{$ above 1.7 bar" in text
+    assert "condenser fans" in text
+    panels = {panel.get_title("left"): panel for panel in result.plot().axes}
+    assert [title for title in panels if title.startswith("case")][0] == "case 2"
+    excused = panels["Air against its upper limit"].images[0].get_array().mask
+    assert excused.mean(axis=1) == pytest.approx([0, 0, 0, 0.75, 0], abs=0.01)
+    with pytest.raises(cosim.InputError, match='rows_s = "none"'):
+        _ = result.trajectory
+
+
 def test_gymnasium_gets_the_scores_of_a_run(two):
     env = StoreEnv(scenario := two(duration_s=200))
     seen, ended = env.reset()[0], False

@@ -4,16 +4,19 @@ from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from cosim.outputs.report.part_tables import case_table, compressor_table
+from cosim.outputs.report.part_tables import case_table, compressor_table, group_table
 from cosim.outputs.report.score_table import score_table
 from cosim.outputs.report.verdict import alarm_text, verdict
 from cosim.scenario.schema import Scenario
 from cosim.scenario.write import complete_toml
 from optimizers.boundary.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _EVENTS_SHOWN = 12
 _SCENARIO_CHARACTERS_SHOWN = 20_000
@@ -30,17 +33,28 @@ class Run:
 class Picture(NamedTuple):
     url: str
     names: list[str]
+    is_grouped: bool
 
 
 def draw(runs: Sequence[Run]) -> Picture | None:
     """One picture for all, since each costs about as much as a short run."""
-    if not (overviews := {run.name: run.overview for run in runs if run.overview}):
+    if not (drawn := [run for run in runs if run.overview]):
         return None
-    from cosim.outputs.report.plots import png, run_figure  # Matplotlib is slow to load.
+    from cosim.outputs.report.plots import png
 
-    kpis = {run.name: run.kpis for run in runs if run.overview}
-    figure = run_figure(overviews, runs[0].scenario, kpis)
-    return Picture(data_url(png(figure)), list(overviews))
+    return Picture(data_url(png(figure(drawn))), [run.name for run in drawn], _is_grouped(drawn[0]))
+
+
+def figure(runs: Sequence[Run]) -> "Figure":
+    from cosim.outputs.report.plots import run_figure  # Matplotlib is slow to load.
+    from cosim.outputs.report.store_figure import store_figure
+
+    overviews, kpis = {run.name: run.overview for run in runs}, {run.name: run.kpis for run in runs}
+    return (store_figure if _is_grouped(runs[0]) else run_figure)(overviews, runs[0].scenario, kpis)
+
+
+def _is_grouped(run: Run) -> bool:
+    return "judged_s" in run.overview
 
 
 def render(runs: Sequence[Run], picture: Picture | None, whole_page: bool) -> str:
@@ -56,7 +70,7 @@ def render(runs: Sequence[Run], picture: Picture | None, whole_page: bool) -> st
         table=score_table(scores, limits),
         picture=picture,
         parts={
-            name: (case_table(kpis, limits), compressor_table(kpis))
+            name: (group_table(kpis), case_table(kpis, limits), compressor_table(kpis))
             for name, kpis in scores.items()
             if "by_case" in kpis
         },

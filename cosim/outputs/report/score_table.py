@@ -1,6 +1,6 @@
 """The table of scores, with the limits beside the power. One column for each controller."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -40,6 +40,22 @@ def shared(limit: NumberOrEach) -> float | None:
     return None if np.ptp(limit) else float(np.max(limit))
 
 
+def ceiling_text(limits_bar: Iterable[float]) -> str:
+    return "/".join(f"{round(bar, 3):g}" for bar in list(dict.fromkeys(limits_bar))[:3])
+
+
+def worst_first(cases: Sequence[Kpis], limits: Limits) -> list[Kpis]:
+    """By food outside its limits, then by air excess, and then by how near the limit it came."""
+    bands = limits.by_case(max(case["case"] for case in cases))
+
+    def badness(case: Kpis) -> tuple[float, ...]:
+        part = "food" if "max_food_degC" in case else "air"
+        near_K = case[f"max_{part}_degC"] - getattr(bands, f"{part}_max_degC")[case["case"] - 1]
+        return case.get("food_excess_Kh", 0.0), round(case["mean_air_excess_K"], 3), near_K
+
+    return sorted(cases, key=badness, reverse=True)
+
+
 def baseline(runs: Mapping[str, Kpis]) -> str:
     """The run that savings are against: present-day practice, or else the first."""
     return BASELINE if BASELINE in runs and runs[BASELINE].get("complete") else next(iter(runs))
@@ -61,9 +77,14 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     rows: list[Row] = []
 
     def add(
-        label: str, key: str, form: str, limit: str = "", holds: Callable[[float], bool] = bool
+        label: str,
+        key: str,
+        form: str,
+        limit: str = "",
+        holds: Callable[[float], bool] = bool,
+        of: Sequence[Kpis] = (),
     ) -> None:
-        values = [kpis.get(key) for kpis in scores]
+        values = [kpis.get(key) for kpis in of or scores]
         cells = [
             Cell("–") if v is None else Cell(format(v, form), bool(limit) and not holds(v))
             for v in values
@@ -89,10 +110,14 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
         rows.append(Row("Ran to the end", "", cells))
     add("Mean power, kW", "mean_power_kW", ".2f")
     add("Energy, kWh", "energy_kWh", ".1f")
+    add("  compressors", "compressor_kWh", ".1f")
+    add("  condenser fans", "condenser_kWh", ".1f")
+    add("  cases' fans, lights, heaters", "case_kWh", ".1f")
     saving("energy_kWh")
     saving("settled_energy_kWh", "with stored cold counted")
     add(f"Cost, {scores[0].get('currency') or ''}".rstrip(", "), "cost", ".2f")
     saving("cost")
+    add("Cooling, kWh", "cooling_kWh", ".1f")
     add("Cold gained by the end, kWh", "cold_gained_kWh", "z.2f")
     if min(limits.power_cap_kW.values) < float("inf"):
         add("Time above the power cap", "power_excess_fraction", ".1%", "≤ 1%", rarely)
@@ -117,11 +142,16 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
         f"≤ {AIR_EXCESS_ALLOWED_K}",
         lambda v: v <= AIR_EXCESS_ALLOWED_K,
     )
-    add("Highest pressure, bar", "max_suction_bar", ".2f")
-    ceilings = "/".join(
-        f"{bar:g}" for bar in list(dict.fromkeys(limits.suction_max_bar.values))[:3]
-    )
-    add(f"Time above {ceilings} bar", "suction_excess_fraction", ".1%", "≤ 1%", rarely)
+    by_group: list[list[Kpis]] = [kpis.get("by_group", []) for kpis in scores]
+    groups = max(by_group, key=len)
+    for at, group in enumerate(groups if len(groups) > 1 else ()):
+        own = [each[at] if each else {} for each in by_group]
+        label = f"{group['name'][:30]} above {ceiling_text(group['suction_limits_bar'])} bar"
+        add(f"Time of {label}", "suction_excess_fraction", ".1%", "≤ 1%", rarely, own)
+    if len(groups) < 2:
+        add("Highest pressure, bar", "max_suction_bar", ".2f")
+        ceilings = ceiling_text(limits.suction_max_bar.values)
+        add(f"Time above {ceilings} bar", "suction_excess_fraction", ".1%", "≤ 1%", rarely)
     add("Compressor switches", "compressor_switches", "d")
     add("  most starts an hour", "max_starts_per_h", ".1f")
     add("  shortest run, s", "shortest_run_s", ".0f")

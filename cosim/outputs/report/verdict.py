@@ -3,7 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cosim.outputs.report.score_table import Cell, Kpis, baseline, broken_limits, saved
+from cosim.outputs.report.score_table import (
+    AIR_EXCESS_ALLOWED_K,
+    TIME_OVER_ALLOWED,
+    Cell,
+    Kpis,
+    baseline,
+    broken_limits,
+    saved,
+    worst_first,
+)
 from optimizers import Limits
 
 Runs = Mapping[str, Kpis]
@@ -33,13 +42,45 @@ def verdict(runs: Runs, limits: Limits) -> list[Cell]:
         for name, rows in broken.items():
             found = [f"{row.label.strip()}: {row.cells[0].text}, not {row.limit}" for row in rows]
             lines += [Cell(f"{name} broke a limit. {'. '.join(found)}.", True)] if rows else []
+        lines += [line for name in whole for line in _worst_case(name, whole[name], limits)]
+        lines += [line for name in whole for line in _held_curves(name, whole[name])]
         lines += [Cell(_wear(name, whole[name])) for name in named if "by_case" in whole[name]]
     return [*lines, *_alarms(runs)]
 
 
 def alarm_text(alarm: Mapping[str, Any]) -> str:
     case = f", case {alarm['case']}" if alarm["case"] else ""
-    return f"{alarm['time_s'] / 60:.1f} min{case}, {alarm['kind']}: {alarm['text']}"
+    group = f", {alarm['group']}" if "group" in alarm else ""
+    return f"{_span(alarm['time_s'])}{group}{case}, {alarm['kind']}: {alarm['text']}"
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds / 60:.1f} min" if seconds < 36_000 else f"{seconds / 3600:.1f} h"
+
+
+def _worst_case(name: str, kpis: Kpis, limits: Limits) -> Iterator[Cell]:
+    """Only where cases have names. One bad case is lost in a mean over many."""
+    if "by_group" not in kpis:
+        return
+    case = worst_first(kpis["by_case"], limits)[0]
+    which = f"The worst case under {name} is {case['name']}"
+    if case.get("food_excess_Kh"):
+        reached = f"{case['min_food_degC']:.1f} to {case['max_food_degC']:.1f} °C"
+        yield Cell(f"{which}, with food from {reached}.", True)
+    elif (excess_K := case["mean_air_excess_K"]) > AIR_EXCESS_ALLOWED_K:
+        yield Cell(f"{which}, with air {excess_K:.2f} K above its limit on average.", True)
+
+
+def _held_curves(name: str, kpis: Kpis) -> Iterator[Cell]:
+    if held := [group for group in kpis.get("by_group", ()) if group.get("outside_envelope_s")]:
+        spans = _listed(
+            [f"{each['name']} for {_span(each['outside_envelope_s'])}" for each in held]
+        )
+        yield Cell(
+            f"Under {name}, compressors ran outside the envelope of their curves: {spans}. The "
+            "curves were held at their edge, so power and capacity are less sure there.",
+            kpis["outside_envelope_s"] > TIME_OVER_ALLOWED * kpis["duration_s"],
+        )
 
 
 def _cheapest(runs: Runs, key: str, ranked: list[str], sound: str | None) -> str:

@@ -260,7 +260,7 @@ def test_the_report_names_groups_and_the_worst_case_as_text(two, tmp_path, open_
     assert "Time of _<b>$\\frac{$ above 1.7 bar" in text
     assert "condenser fans" in text
     panels = {panel.get_title("left"): panel for panel in result.plot().axes}
-    assert [title for title in panels if title.startswith("case")][0] == "case 2"
+    assert next(title for title in panels if title.startswith("case")) == "case 2"
     excused = panels["Air against its upper limit"].images[0].get_array().mask
     assert excused.mean(axis=1) == pytest.approx([0, 0, 0, 0.75, 0], abs=0.01)
     with pytest.raises(cosim.InputError, match='rows_s = "none"'):

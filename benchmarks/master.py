@@ -2,7 +2,10 @@
 
 import contextlib
 import io
+import os
+import subprocess
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,7 +13,7 @@ import fmpy
 import numpy as np
 
 import cosim
-from benchmarks.measuring import COLDLOOP, command_cost, fastest
+from benchmarks.measuring import COLDLOOP, ROOT, command_cost, fastest
 from benchmarks.scoring import on_builtin
 from benchmarks.table import Row, show
 from cosim.loop.playback import Recording, read_actions
@@ -18,7 +21,7 @@ from cosim.plant.building import build_fmu
 from cosim.running.launch import Launcher
 from cosim.running.session import Session
 
-DAY_S = 86400
+DAY_S, RELEASE = 86400, "dc3c9d8"
 BUILTIN = ("--compiler", "builtin")
 INPUTS = [f"{name}[{i}]" for name in ("valve", "compressor") for i in range(1, 11)]
 
@@ -121,12 +124,39 @@ def commands(scratch: Path) -> list[Row]:
     ]
 
 
+def against_release(scratch: Path) -> list[Row]:
+    """The same commands from a copy of the first release, out of this checkout's history."""
+    archive = subprocess.run(
+        ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False
+    )
+    if archive.returncode:
+        print(f"Skipped the comparison with {RELEASE}: this copy has no such commit.\n")
+        return []
+    (released := scratch / "released").mkdir()
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=released, check=True)
+
+    def call(tree: Path, *arguments: str) -> None:
+        command = [*COLDLOOP, *arguments, *BUILTIN, "--force", f"--out={scratch}/{tree.name}-run"]
+        environment = os.environ | {"PYTHONPATH": str(tree)}
+        subprocess.run(command, cwd=scratch, env=environment, capture_output=True, check=True)
+
+    rows = []
+    for title, arguments in (
+        ("`make cosim`", ["compare"]),
+        ("`coldloop run larsen-2 --controller pi`", ["run", "larsen-2", "--controller=pi"]),
+    ):
+        now, then = fastest(*(partial(call, tree, *arguments) for tree in (ROOT, released)))
+        measured = f"{now / then:.0%} of the time ({now:.1f} s, {then:.1f} s)"
+        rows.append(Row(f"{title}, against {RELEASE}", measured, "60 %", now <= 0.6 * then))
+    return rows
+
+
 def measure() -> list[Row]:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         # The replays come first, and leave the FMU in the cache for the commands.
         replays = [row for hours in (8, 72) for row in against_fmpy(scratch, hours)]
-        return [*replays, long_run(scratch), *commands(scratch)]
+        return [*replays, long_run(scratch), *commands(scratch), *against_release(scratch)]
 
 
 if __name__ == "__main__":

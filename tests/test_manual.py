@@ -48,3 +48,10 @@ def test_the_example_scenario_and_controller_run(tmp_path):
     (tmp_path / "w.py").write_text(blocks("docs/python.md", "python")[2])
     short = cosim.load_scenario(scenario, {"duration_s": 300})
     assert score(short, f"{tmp_path / 'w.py'}:Guarded")["valve_switches"] > 0
+
+
+def test_the_watched_controller_of_the_manual_runs_without_a_sensor(tmp_path):
+    (tmp_path / "c.py").write_text(blocks("docs/faults.md", "python")[0])
+    lost = {"kind": "sensor-lost", "at_s": 300, "cases": [3]}
+    scenario = cosim.load_scenario("detailed", {"duration_s": 600, "events": [lost]})
+    assert score(scenario, f"{tmp_path / 'c.py'}:Watched")["alarms"][0]["case"] == 3

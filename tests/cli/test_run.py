@@ -122,3 +122,14 @@ def test_help_and_version_load_nothing_heavy(cli):
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "--controller" in loaded
     assert not {"numpy", "casadi", "fmpy", "matplotlib"} & set(loaded)
+
+
+def test_a_comparison_side_by_side_gives_the_rows_of_one_in_turn(cli, tmp_path):
+    both = ["compare", "--controller=pi", "--controller=conventional", "--set=duration_s=600"]
+    for workers in (1, 2):
+        assert (
+            cli(*both, "--set=sensors.noise_K=0.1", "--workers", workers, "--out", workers)[0] == 0
+        )
+    for name in ("pi", "conventional"):
+        in_turn, together = ((tmp_path / n / name / "trajectory.csv").read_text() for n in "12")
+        assert in_turn == together

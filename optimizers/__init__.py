@@ -8,7 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from optimizers.boundary.design import Design
-from optimizers.boundary.interface import Action, Alarm, Controller, Diagnostics, Measurement, Setup
+from optimizers.boundary.interface import (
+    Action,
+    Alarm,
+    Controller,
+    DemandCharge,
+    Diagnostics,
+    Measurement,
+    Setup,
+)
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Limits
 from optimizers.controllers.factory import make
@@ -25,6 +33,7 @@ __all__ = [
     "Action",
     "Alarm",
     "Controller",
+    "DemandCharge",
     "Design",
     "Diagnostics",
     "Findings",

@@ -34,6 +34,21 @@ class Setup:
     """The name of the suction group to which `design` and `limits` belong."""
 
 
+class DemandCharge(NamedTuple):
+    """A price on the highest mean power of the whole meter in a billing period."""
+
+    price_per_kW: float
+    """Of one more kW of peak, for this run's share of the billing period."""
+    applies: Schedule
+    """1 while windows count, and otherwise 0, on the run's clock."""
+    window_s: float
+    """Power is averaged over windows of this length, which end at `ends_s` and follow on."""
+    peak_kW: float
+    """The highest window that has counted so far in this billing period."""
+    ends_s: float
+    """The end of the billing period, which may be after the run's."""
+
+
 @dataclass(frozen=True, slots=True)
 class Measurement:
     """What the sensors read at `time_s`, before the new action applies."""
@@ -59,6 +74,8 @@ class Measurement:
     condensing_degC: float | None = None
     store_kW: float | None = None
     """The whole meter, where it holds more than `power_kW`: other groups, fans and cases."""
+    demand_charges: tuple[DemandCharge, ...] = ()
+    """Those of this billing period. They add up."""
 
 
 class Alarm(NamedTuple):

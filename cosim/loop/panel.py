@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,15 +19,11 @@ _NUMBERED = re.compile(r"\b(case|compressor) (\d{1,9})\b", re.IGNORECASE)
 _MERGES: tuple[Callable[[list[Any]], Any], ...] = (any, any, sum, min, min, sum)
 
 
-class Decision(NamedTuple):
-    """By store-wide numbers."""
-
-    valves: Flags
-    compressors: Flags
-    notes: Diagnostics | None
-    alarms: Sequence[tuple[Alarm, str | None]]
-    condensing_degC: Floats | None
-    """By group. It is None for a plant that takes no set point."""
+Decision = tuple[
+    Flags, Flags, Diagnostics | None, Sequence[tuple[Alarm, str | None]], Floats | None
+]
+"""Valves and compressors by store-wide number, diagnostics, alarms with the names of their groups,
+and each group's condensing set point if the plant takes any. Names would slow a short step."""
 
 
 def takes_whole_store(controller: object) -> bool:
@@ -61,11 +57,12 @@ class Panel:
     def decide(self, measured: Sequence[Measurement]) -> Decision:
         if self._is_plain:  # Nothing to merge, and such runs take the most decisions.
             action = _stepped(self.controllers[0], measured[0])
-            valves, compressors, notes, alarms, _ = check(action, *self._sizes[0])
+            cases, rack = self._sizes[0]
+            valves, compressors, notes, alarms, _ = check(action, cases, rack)
             raised = [(alarm, None) for alarm in alarms] if alarms else ()
-            return Decision(valves, compressors, notes, raised, None)
+            return valves, compressors, notes, raised, None
         parts, groups = self._ask(measured), self._groups
-        return Decision(
+        return (
             np.concatenate([part.valves for part in parts]).take(self._case_order),
             np.concatenate([part.compressors for part in parts]).take(self._rack_order),
             _merged([part.notes for part in parts if part.notes]),

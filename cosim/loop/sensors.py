@@ -44,6 +44,7 @@ class Sensors:
             values += self._deviation * self._random.standard_normal(len(values))
         if self._broken.faults:
             self._broken.distort(time_s, values[self._air], values[self._suction])
+        cap_kW = self.power_cap_kW.at(time_s)
         # Copies, so that no array leads back to the states that have no sensor.
         whole = Measurement(
             time_s,
@@ -52,7 +53,7 @@ class Sensors:
             values.item(self._suction.start),
             values.item(self._power),
             self._prices.at(time_s) if self._prices else None,
-            min(self.power_cap_kW.at(time_s), self.share_kW),
+            cap_kW if cap_kW < self.share_kW else self.share_kW,
             self._forecast,
             self._plant.valves_open,
             self._plant.compressors_on,

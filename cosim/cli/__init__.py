@@ -44,6 +44,7 @@ for _command in (
     file_commands.prices,
 ):
     app.command()(_command)
+app.command("import")(file_commands.import_)
 
 
 def _show_version(asked: bool) -> None:

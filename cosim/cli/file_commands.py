@@ -1,4 +1,4 @@
-"""The commands that make or read a file without running anything: `fmu`, `init` and `prices`."""
+"""The commands that make or read a file and run nothing: `fmu`, `init`, `import`, `prices`."""
 
 import sys
 import time
@@ -56,6 +56,31 @@ def init(
         raise InputError(f"{file} exists already. Give another name.")
     write_new(file, starter_toml(load_scenario(base)))
     print(file)
+
+
+def import_(
+    file: Annotated[Path, typer.Argument(help="IDF or epJSON.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")],
+    weather: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The store's weather file.")
+    ] = None,
+    results: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An eplusout.csv with the zones' hourly air."),
+    ] = None,
+) -> None:
+    """Turn an EnergyPlus store into a scenario, and say what was assumed and left out."""
+    from cosim.energyplus.importer import import_store
+    from cosim.energyplus.readable import wrapped
+
+    if out.exists() or out.is_symlink():
+        raise InputError(f"{out} exists already. Give another --out.")
+    imported = import_store(file, out.parent, weather, results)
+    write_new(out, imported.toml)
+    print(
+        *(line for note in imported.notes[1:] for line in wrapped(note)), sep="\n", file=sys.stderr
+    )
+    print(out)
 
 
 @with_overrides(*READING_PRICES, assignments=False)

@@ -71,7 +71,7 @@ def _commented(section: Section, path: str, hidden: Container[str] = ()) -> Iter
     values = section.model_dump()
     for key, meaning in described_keys(section):
         if key != "format_version" and path + key not in hidden:
-            shown = "" if values[key] is None or key == "file" else _inline(values[key])
+            shown = "" if values[key] is None or key == "file" else inline(values[key])
             yield f"# {key} = {shown}".ljust(38) + f"  # {meaning}"
     for key, value in section:
         if isinstance(value, Section) and path + key not in hidden:
@@ -84,11 +84,11 @@ def _data_sheets(market: Supermarket) -> Iterator[str]:
     yield '## A schedule is a number, a day such as {"07:00" = 1, "22:00" = 0}, or one of these.'
     yield "[supermarket.schedules]"
     for name, written in market.model_dump()["schedules"].items():
-        yield f"{_key(name)} = {_inline(written)}"
+        yield f"{toml_key(name)} = {inline(written)}"
     explained: set[type] = set()
     for kind, tables in market:
         for name, table in tables.items() if kind != "schedules" else ():
-            yield from _data_sheet(table, f"supermarket.{kind}.{_key(name)}", explained)
+            yield from _data_sheet(table, f"supermarket.{kind}.{toml_key(name)}", explained)
 
 
 def _data_sheet(section: Section, path: str, explained: set[type]) -> Iterator[str]:
@@ -101,9 +101,9 @@ def _data_sheet(section: Section, path: str, explained: set[type]) -> Iterator[s
         if isinstance(getattr(section, key), Section):
             continue
         if key in stated:
-            line = f"{key} = {_inline(stated[key])}"
+            line = f"{key} = {inline(stated[key])}"
         else:
-            line = f"# {key} = {'' if values[key] is None else _inline(values[key])}"
+            line = f"# {key} = {'' if values[key] is None else inline(values[key])}"
         if is_first or key in stated:
             yield f"{line:38}  # {meaning}" if is_first else line
     for key, value in section:
@@ -111,13 +111,15 @@ def _data_sheet(section: Section, path: str, explained: set[type]) -> Iterator[s
             yield from _data_sheet(value, f"{path}.{key}", explained)
 
 
-def _key(name: str) -> str:
+def toml_key(name: str) -> str:
     return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
 
 
-def _inline(value: object) -> str:
+def inline(value: object) -> str:
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{_key(key)} = {_inline(item)}' for key, item in value.items())}}}"
+        return (
+            f"{{{', '.join(f'{toml_key(key)} = {inline(item)}' for key, item in value.items())}}}"
+        )
     return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import chain, pairwise
 
@@ -59,6 +60,8 @@ def read_epw(first: Row, rows: Iterator[Row], reading: Reading) -> Observations:
     if is_typical and is_dated:
         reading.note(f"The weather of {days[0].year} stands for that of any year.")
     found = Observations(utc, degC[order], zone, True, place, tuple(reading.notes))
+    if -500 < (elevation_m := _number(location[-1])) < 6000:
+        found = replace(found, elevation_m=elevation_m)
     return found.as_typical() if is_typical else found
 
 

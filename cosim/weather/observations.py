@@ -31,6 +31,7 @@ class Observations:
     source: str
     notes: tuple[str, ...] = ()
     is_typical: bool = False
+    elevation_m: float | None = None
 
     def as_typical(self) -> "Observations":
         """As one year that stands for every year, whichever years its days come from."""

@@ -1,0 +1,1 @@
+"""An EnergyPlus store as a scenario."""

@@ -149,7 +149,7 @@ def read_building(path: Path) -> Building:
         with TemporaryDirectory(prefix="coldloop-") as scratch:
             (plain := Path(scratch, "model")).write_text(text, encoding="utf-8")
             if is_json:
-                document = idfkit.load_epjson(str(plain))
+                document: Any = idfkit.load_epjson(str(plain))
             else:
                 document = idfkit.IDFParser(plain, encoding="utf-8").parse()
     except idfkit.VersionNotFoundError:
@@ -166,7 +166,7 @@ def read_building(path: Path) -> Building:
             f"{file} cannot be read: {cause} Check that EnergyPlus runs it."
         ) from error
     objects: dict[str, dict[str, Item]] = {}
-    for entry in (entry for kind in document for entry in document.get_collection(kind)):
+    for entry in document.all_objects:
         patterns: Table = (entry.schema_dict or {}).get("patternProperties", {})
         schema = next(iter(patterns.values()), Table()).get("properties", {})
         item = Item(entry.obj_type, str(entry.name or "").strip(), entry.data, schema)

@@ -116,6 +116,13 @@ def test_a_model_has_no_stored_reference(cli, corner, monkeypatch):
     assert (status, "needs OpenModelica" in err) == (2, True)
 
 
+def test_the_frosted_example_agrees_with_openmodelicas_result(cli, corner):
+    folder = Path(__file__).parents[2] / "examples" / "own_model"
+    command = ("verify", folder / "Frosted.mo", "--reference", folder / "Frosted-reference.csv")
+    assert cli(*command, "--compiler", "builtin")[0] == 0
+    assert cli(*command, "--compiler", "builtin", "--set", "fmu.parameters.humidity=0.7")[0] == 1
+
+
 def test_the_cache_is_listed_and_pruned(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("COLDLOOP_CACHE", str(tmp_path))
     cache_path().mkdir()

@@ -1,6 +1,7 @@
 """Fresh references. Each costs a compilation, so each test covers much."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -38,6 +39,19 @@ def test_a_changed_export_does_not_change_the_reference(verify):
     changed = build_fmu(cosim.load_scenario("larsen-2", keys), baked=True)
     with pytest.raises(cosim.InputError, match="food_air_W_K is 306, not 300"):
         verify("larsen-2", {"fmu.file": changed.path, "duration_s": 900})
+
+
+def test_a_model_that_uses_the_standard_library_tells_its_layout_and_passes(verify, tmp_path):
+    if "true" not in omc.run_script("loadModel(Modelica);", tmp_path):
+        pytest.skip("omc has no Modelica Standard Library")
+    model = Path(__file__).parents[2] / "examples" / "own_model" / "Shelved.mo"
+    keys = {"duration_s": 600, "store.food_air_W_K": 400, "fmu.parameters.mWall": 200}
+    run = cosim.run(model, "pi", overrides=keys, out=tmp_path / "run")
+    assert "OpenModelica" in run.kpis["fmu_tool"]
+    assert (run.scenario.store.cases, run.scenario.store.pairs) == (3, ((1, 3),))
+    (check,) = verify(run.folder).checks
+    assert (check.error, check.passed, check.differences) == (None, True, [])
+    assert check.reference.description.endswith("from the model Shelved")
 
 
 def test_every_row_of_a_finished_run_is_verified(verify, tmp_path):

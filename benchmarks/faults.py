@@ -33,18 +33,20 @@ FAULTS: dict[str, tuple[Callable[[float], dict[str, Any]], str | None]] = {
 }
 
 
-def faulty_store(seed: int, keys: Callable[[float], dict[str, Any]]) -> Scenario:
+def faulty_store(draw: int, keys: Callable[[float], dict[str, Any]]) -> Scenario:
     """A seeded store with no other event. The sizes of the draws cover their range."""
+    # `exact` is slow beyond twelve cases.
+    seed = [seed for seed in range(5 * DRAWS) if seeded_store(seed).store.cases <= 12][draw]
     random, cases = np.random.default_rng([seed, 1]), seeded_store(seed).store.cases
     at_s, case = round(random.uniform(600, 3600)), int(random.integers(1, cases + 1))
-    fault = {"at_s": at_s, "cases": [case], **keys((3 * seed % DRAWS + random.random()) / DRAWS)}
+    fault = {"at_s": at_s, "cases": [case], **keys((3 * draw % DRAWS + random.random()) / DRAWS)}
     return seeded_store(seed, {"events": [fault], "duration_s": at_s + AFTER_S})
 
 
 def single() -> list[Row]:
     lines, dearer, others, coldest, waits = [], [], [], [], []
     for title, (keys, alarm) in FAULTS.items():
-        stores = [faulty_store(seed, keys) for seed in range(DRAWS)]
+        stores = [faulty_store(draw, keys) for draw in range(DRAWS)]
         runs = list(product(stores, WATCHED))
         scores = score_all(runs)
         energy = np.reshape([kpis["energy_kWh"] for kpis in scores], (DRAWS, -1))

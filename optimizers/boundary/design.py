@@ -24,6 +24,16 @@ class Condenser:
     is_variable: bool = True
     """Whether fan power falls with the cube of the air flow, or in proportion."""
 
+    def best_lift_K(self, rejected_kW: float, compressors_kW_K: float) -> float:
+        """The condensing temperature over the outdoor air at which fans and racks draw least.
+
+        `compressors_kW_K` is what the racks draw more for each kelvin.
+        """
+        # The heat grows more slowly than the air flow, which steepens the fans' own law.
+        power, full_K = 4 if self.is_variable else 1, rejected_kW / self.kW_K
+        lift_K = (power * self.fan_kW * full_K**power / compressors_kW_K) ** (1 / (power + 1))
+        return float(max(lift_K, full_K))
+
 
 @dataclass(frozen=True)
 class Design:

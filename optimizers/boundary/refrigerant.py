@@ -41,6 +41,21 @@ class Refrigerant:
     def work_kJ_kg(self, bar: Any) -> Any:
         return self.work_J_m3(bar) / (1000 * self.density_kg_m3(bar))
 
+    def in_unit(self, unit_bar: float) -> "Refrigerant":
+        """The same fits, for pressures that are counted in `unit_bar`."""
+
+        def scaled(fit: tuple[float, ...], factor: float = 1.0) -> tuple[float, ...]:
+            return tuple(factor * c * unit_bar ** (len(fit) - k) for k, c in enumerate(fit, 1))
+
+        return Refrigerant(
+            scaled(self.evaporation),
+            scaled(self.latent),
+            scaled(self.density),
+            scaled(self.density_slope, unit_bar),
+            scaled(self.work),
+            (self.range_bar[0] / unit_bar, self.range_bar[1] / unit_bar),
+        )
+
     def bar_at(self, evaporation_degC: Any) -> Any:
         """The inverse of `evaporation_degC`, held at the ends of the range."""
         return np.interp(evaporation_degC, self._evaporations_degC, self.bars)

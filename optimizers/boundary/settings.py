@@ -177,6 +177,12 @@ class ConventionalSettings(Section):
     suction_bar: Pressures | None = Field(
         None, description="Highest top of the neutral zone; unset is just under the limit"
     )
+    floating_suction: StrictBool = Field(
+        True, description="False centres the zone on a group's design pressure, and holds it there"
+    )
+    floating_head: StrictBool = Field(
+        True, description="Whether the condensing temperature follows the outdoor air"
+    )
     compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
     compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")
 

@@ -1,12 +1,14 @@
 """Our controllers by name. Each is imported when it is asked for, since some load solvers."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from optimizers.boundary.interface import Controller, Setup, StoreController
+from optimizers.controllers.rescaling import Rescaled, rescaled
 
-_OURS: dict[str, tuple[str, Callable[[Any, Setup], Controller]]] = {
+_OURS: dict[str, tuple[str, Callable[[Any, Setup], Any]]] = {
     "conventional": (
         "conventional.pack",
         lambda module, setup: module.Conventional(setup, setup.control.conventional),
@@ -25,7 +27,12 @@ def make(name: str, setup: Setup) -> Controller:
     """One of our controllers, with the scenario's settings. Step it every `sample_s` of its own."""
     if name not in _OURS:
         raise ValueError(f"there is no controller called {name!r}; choose from {', '.join(NAMES)}")
-    return _OURS[name][1](import_module(*modules([name])), setup)
+    build = partial(_OURS[name][1], import_module(*modules([name])))
+    if setup.design.suction_bar is None:
+        controller: Controller = build(setup)
+        return controller
+    setup, unit_bar = rescaled(setup)
+    return Rescaled(inner := build(setup), inner.sample_s, unit_bar)
 
 
 def make_for_store(name: str, setups: Sequence[Setup]) -> Sequence[Controller | StoreController]:

@@ -66,7 +66,9 @@ class Observer:
     def predict(self, measured: Measurement, valves: Flags, compressors: float) -> Estimate:
         """The first half of `update`: what the model expects, before the temperatures are read."""
         if self._estimate is None:
-            return as_measured(measured)
+            first = as_measured(measured)
+            first.cases[LOAD] = self._design.load_W
+            return first
         return self._advance(self._estimate, valves, compressors, measured.suction_bar)
 
     def correct(self, prior: Estimate, measured: Measurement) -> Estimate:

@@ -64,7 +64,7 @@ class SensorCheck:
         is_still = self._note_stillness(air, expected)
         if is_still.any():
             twin.retract(is_still & self._was_used)
-        self._test_offsets(air - self._offset_K - expected, is_still)
+        self._test_offsets(air - self._offset_K - expected, is_still, sample.is_thawing)
         self._was_used, self._is_first = ~(is_lost | is_still), False
         twin.learn(sample, air - self._offset_K, self._was_used, self._offset_K != 0)
 
@@ -89,8 +89,8 @@ class SensorCheck:
         self._highest = np.where(is_still, np.maximum(self._highest, expected), air)
         return is_still
 
-    def _test_offsets(self, gap_K: Floats, is_still: Flags) -> None:
-        leapt = (np.abs(gap_K) > self._jump_K) & ~is_still
+    def _test_offsets(self, gap_K: Floats, is_still: Flags, is_thawing: Flags) -> None:
+        leapt = (np.abs(gap_K) > self._jump_K) & ~(is_still | is_thawing)
         if not (leapt.any() or self._offset_K.any()):
             return
         twin = self._twin
@@ -117,7 +117,7 @@ class SensorCheck:
         # Neighbours feel a case that is really warmer, and not one that only reads so.
         felt_W = np.abs(self._neighbours @ twin.extra_W)
         misfits |= felt_W > _MISFIT * self._shared_W_K * size_K + 2 * slack_W
-        self._misfit_s = (self._misfit_s + self._sample_s) * misfits
+        self._misfit_s = (self._misfit_s + self._sample_s) * (misfits & ~is_thawing)
         self._offset_s += self._sample_s
         trial_s = np.where(self._is_from_start, _LONG_TRIAL_S, PATIENCE_S)
         is_due = (self._offset_s >= trial_s) & ~misfits

@@ -14,6 +14,8 @@ _MEAN_S, _USUAL_S = 60.0, 3600.0
 # A case is pressed where its valve is nearly always open, or twice as long as usual, or open at
 # times while the air is too warm.
 _FULL_DUTY, _SOME_DUTY, _WARM_K = 0.9, 0.1, 0.1
+# A case has at most so long to come back from a defrost.
+_RECOVERY_S = 1800.0
 # It is overcooled where its valve stays shut, this far below the limit.
 _COLD_K = 1.0
 # A smaller error of a sensor cannot freeze the food of a case that is held at its upper limit.
@@ -27,6 +29,8 @@ class Sample(NamedTuple):
     pressed_s: Floats
     """For how long each case has been short of cooling."""
     overcooled_s: Floats
+    is_thawing: Flags
+    """In a defrost, or not yet back from one. Such a case shows no symptom."""
     is_odd: bool
     """Whether anything calls for a closer look."""
 
@@ -47,16 +51,21 @@ class Symptoms:
         self._last_degC: Floats | None = None
         self._over_K, self._duty, self._usual_duty = np.zeros((3, setup.design.cases))
         self._pressed_s, self._cold_s = np.zeros((2, setup.design.cases))
-        self._samples = 0
+        self._samples, self._recovers_s = 0, np.full(setup.design.cases, -math.inf)
+        self._is_thawing = np.zeros(setup.design.cases, dtype=bool)
 
     def record(self, measured: Measurement, valves: Flags) -> Sample:
         air = measured.air_degC.copy()
         over_K = air - self.upper_degC
+        if measured.defrosting is not None:
+            self._recovers_s[measured.defrosting] = measured.time_s + _RECOVERY_S
+            self._is_thawing = self._recovers_s > measured.time_s
+        is_watched = ~self._is_thawing
         if self._last_degC is None:
             is_odd = not np.ptp(over_K) < self._leap_K
         else:
             change_K = np.abs(air - self._last_degC)
-            is_odd = not (change_K.min() > 0 and change_K.max() < self._leap_K)
+            is_odd = not (change_K.min() > 0 and (change_K * is_watched).max() < self._leap_K)
         if is_odd:
             over_K = np.where(np.isfinite(over_K), over_K, 0.0)
         self._last_degC = air
@@ -66,8 +75,10 @@ class Symptoms:
         slow = max(1 / self._samples, min(self._sample_s / _USUAL_S, 1.0))
         self._usual_duty += slow * (valves - self._usual_duty)
         much = np.minimum(_SOME_DUTY + 2 * self._usual_duty * (self._over_K < _WARM_K), _FULL_DUTY)
-        is_pressed = self._duty > much
+        is_pressed = (self._duty > much) & is_watched
         self._pressed_s = (self._pressed_s + self._sample_s) * is_pressed
         self._cold_s = (self._cold_s + self._sample_s) * ((self._over_K < -_COLD_K) & ~valves)
         is_odd = is_odd or max(self._pressed_s.max(), self._cold_s.max()) >= PATIENCE_S
-        return Sample(measured, valves, self._pressed_s, self._cold_s, bool(is_odd))
+        return Sample(
+            measured, valves, self._pressed_s, self._cold_s, self._is_thawing, bool(is_odd)
+        )

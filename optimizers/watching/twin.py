@@ -8,6 +8,7 @@ from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.interface import Measurement, Setup
 from optimizers.estimation.case_models import AIR, FOOD, LOAD, WALL
 from optimizers.estimation.evaporators import evaporators_of
+from optimizers.estimation.kinds import kinds
 from optimizers.estimation.observer import Estimate, Observer, as_measured
 from optimizers.watching.symptoms import Sample
 
@@ -19,7 +20,7 @@ class Twin:
     """Call `expect` and then `learn` at every sample.
 
     A load that all cases share, or an error that all their data sheets share, is no fault. So each
-    case is measured against the others, and against its own past.
+    case is measured against the others of its kind, and against its own past.
     """
 
     def __init__(self, setup: Setup, sample_s: float) -> None:
@@ -30,6 +31,7 @@ class Twin:
         self._weight = -math.expm1(-sample_s / _MEAN_S)
         self.apart_W, self.usual_W, self.taken_W = np.zeros((3, setup.design.cases))
         """Each case's load beyond the others', the same as a rule, and the heat its air loses."""
+        self._shared_W, self._kinds = np.zeros(setup.design.cases), kinds(setup)
         self.bar = math.nan
         """The suction pressure, as a mean."""
         self.state: Floats
@@ -53,7 +55,7 @@ class Twin:
         expected = upper + (_typical(over_K) if len(over_K) else 0.0)
         start = np.clip(expected, self._bands.air_min_degC, upper)
         self._prior = as_measured(Measurement(measured.time_s, start, None, measured.suction_bar))
-        self.bar = measured.suction_bar
+        self._prior.cases[LOAD], self.bar = self._design.load_W, measured.suction_bar
         return expected
 
     def retract(self, cases: Flags) -> None:
@@ -72,7 +74,12 @@ class Twin:
         self.state, self._correction = state, state - prior.cases
         self._age_s += self._sample_s
         self.bar += self._weight * (measured.suction_bar - self.bar)
-        self._compare(usable, usable & ~is_suspect, sample.pressed_s + sample.overcooled_s == 0)
+        self._compare(
+            usable,
+            usable & ~is_suspect,
+            (sample.pressed_s + sample.overcooled_s == 0) & ~sample.is_thawing,
+            sample.is_thawing,
+        )
 
     def _balance(self, before: Floats, after: Floats) -> None:
         """What the air loses, by its temperatures alone, with no word of the valve."""
@@ -82,17 +89,23 @@ class Twin:
         stored_W = design.air_J_K * (after[AIR] - before[AIR]) / self._sample_s
         self.taken_W += self._weight * (gained_W - stored_W - self.taken_W)
 
-    def _compare(self, usable: Flags, trusted: Flags, is_calm: Flags) -> None:
+    def _compare(self, usable: Flags, trusted: Flags, is_calm: Flags, is_thawing: Flags) -> None:
         load_W = self.state[LOAD]
-        if trusted.all():
-            shared_W = _typical(load_W) if len(load_W) > 1 else 0.0
-            if self._age_s > _SETTLE_S:
-                weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
-                self.usual_W += min(weight, 1.0) * is_calm * self.extra_W
-        else:
-            shared_W = _typical((load_W - self.usual_W)[trusted]) if trusted.any() else 0.0
-            load_W[~usable] = self.usual_W[~usable] + shared_W
-        self.apart_W += self._weight * (load_W - shared_W - self.apart_W)
+        beyond_W = load_W - self._design.load_W
+        for kin in self._kinds:
+            if trusted[kin].all():
+                compared = kin[~is_thawing[kin]]
+                self._shared_W[kin] = _typical(beyond_W[compared]) if len(compared) > 1 else 0.0
+            else:
+                is_calm[kin] = False
+                if len(compared := kin[trusted[kin] & ~is_thawing[kin]]):
+                    self._shared_W[kin] = _typical((beyond_W - self.usual_W)[compared])
+        if self._age_s > _SETTLE_S:
+            weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
+            self.usual_W += min(weight, 1.0) * is_calm * self.extra_W
+        beyond_W = np.where(usable, beyond_W, self.usual_W + self._shared_W)
+        load_W[:] = beyond_W + self._design.load_W
+        self.apart_W += self._weight * (beyond_W - self._shared_W - self.apart_W)
 
 
 def _typical(values: Floats) -> float:

@@ -63,13 +63,16 @@ class ValveCheck:
     def examine(self, sample: Sample, is_blind: Flags) -> list[Alarm]:
         twin, level, time_s = self._twin, self._level, sample.measured.time_s
         # A stuck valve is still told to move, so the opposite surprise shows that it has.
-        self._closed &= level > -1
+        self._closed &= (level > -1) | sample.is_thawing
         found = self._confirm_open(time_s)
         self.is_overloaded &= (level > 0.5) & ~is_blind
-        found += [(case, self._conclude(case, time_s, is_blind)) for case in list(self._tests)]
+        found += [
+            (case, self._conclude(case, time_s, is_blind | sample.is_thawing))
+            for case in list(self._tests)
+        ]
 
         is_new = (self._standing_s >= PATIENCE_S) & ~(is_blind | self.is_overloaded)
-        is_new &= ~np.logical_or(*self.held())
+        is_new &= ~(np.logical_or(*self.held()) | sample.is_thawing)
         for case in np.flatnonzero(is_new & (level > 0) & (sample.pressed_s >= PATIENCE_S)):
             self._tests[int(case)] = self._new_test(int(case), time_s)
         # Less load is no fault. Heat that leaves a case on all sides but the shop's is.

@@ -27,7 +27,7 @@ class Findings(NamedTuple):
     air_max_degC: Floats
     """The temperature to aim under. It is above the limit in a case that is overloaded."""
     held_shut: Flags
-    """Valves that will be shut whatever the controller asks, being stuck or under test."""
+    """Valves that will be shut whatever is asked, being stuck, under test or defrosting."""
     held_open: Flags
     failed: Flags
     """Compressors that do not run when they are told to."""
@@ -51,12 +51,13 @@ class Watch:
         self._compressors = CompressorCheck(setup.design.sizes)
         self._unread: deque[Sample] = deque(maxlen=math.ceil(_MEMORY_S / self._sample_s) + 1)
         self._diagnosis: Diagnosis | None = None
-        self._valves = self._none = np.zeros(setup.design.cases, dtype=bool)
+        self._valves = self._defrosting = self._none = np.zeros(setup.design.cases, dtype=bool)
         self._alarms: list[Alarm] = []
 
     def check(self, measured: Measurement) -> Findings:
         rack, valves = self._compressors, self._valves
         self._alarms += rack.check(measured.compressors_on if self._is_on else None)
+        valves = valves & ~self._defrosting
         found = measured, self._symptoms.upper_degC, self._none, self._none
         if self._is_on:
             sample = self._symptoms.record(measured, valves)
@@ -65,6 +66,10 @@ class Watch:
             self._unread.append(sample)
             if sample.is_odd or (self._diagnosis and self._diagnosis.is_busy):
                 found = self._diagnose()
+        if measured.defrosting is not None:
+            seen, aims, shut, opened = found
+            self._defrosting = thaws = measured.defrosting
+            found = seen, np.where(thaws, seen.air_degC, aims), shut | thaws, opened & ~thaws
         return Findings(*found, rack.failed, valves, rack.running)
 
     def guard(self, action: Action) -> Action:

@@ -55,14 +55,17 @@ class NeutralZone:
         if settings.suction_bar:
             top = min(top, settings.suction_bar.at(time_s))
         # A rack that cannot reach the zone gains nothing from a lower one.
-        if shortage < 0 or bar < top * self._floated:
+        if settings.floating_suction and (shortage < 0 or bar < top * self._floated):
             step = _FLOAT * shortage * settings.sample_s / settings.pulse_s
             self._floated = min(max(self._floated - step, _LOWEST), 1.0)
         top *= self._floated
         # The cycle is fastest where the load is half a compressor from either count.
         half_cycle_s = 3600 / settings.switches_per_hour
         zone = max(design.sizes.min() * bar_s / 2 * half_cycle_s, 4 * self._noise_bar)
-        bottom = top - min(zone, _WIDEST * limit)
+        zone = min(zone, _WIDEST * limit)
+        if design.suction_bar and not settings.floating_suction:
+            top = min(top, design.suction_bar + zone / 2)
+        bottom = top - zone
 
         count, pulse_bar = rack.count, bar_s * settings.pulse_s
         heading = bar + max(self._need - rack.capacity, 0.0) * _LEAD * pulse_bar

@@ -82,10 +82,11 @@ class Thermostats:
 def _size(setup: Setup, pulse_s: float) -> tuple[Floats, Floats, Floats]:
     """From the data sheet, in shares of an open valve's cooling: each case's gain for a kelvin,
     its load, and what each of `_DUTIES` gives."""
-    d, bar = setup.design, setup.limits.suction_max_bar.at(0)
+    d, bar = setup.design, setup.design.suction_bar or setup.limits.suction_max_bar.at(0)
     air = setup.limits.by_case(d.cases).air_max_degC
     evaporation = d.refrigerant.evaporation_degC(bar)
-    load_W, links_W_K = d.ambient_W_K * (d.ambient_degC - air), d.food_air_W_K + d.ambient_W_K
+    load_W = d.ambient_W_K * (d.ambient_degC - air) + d.load_W
+    links_W_K = d.food_air_W_K + d.ambient_W_K
     if setup.control.predictor == "wall":
         lift_K, mean = np.maximum(air - evaporation, _LEAST_LIFT_K), d.average
         full_W = lift_K / (1 / d.air_wall_W_K + 1 / d.wall_refrigerant_W_K)

@@ -1,6 +1,6 @@
 model Shelved "Three cases with steel shelves, built from the Modelica Standard Library"
   import Modelica.Thermal.HeatTransfer.Components;
-  extends Coldloop.Stores.Detailed(nCases=3, nCompressors=4, nPairs=1);
+  extends Coldloop.Stores.Detailed(nCases=3, nCompressors=3, nPairs=1, VCompressor_flow=0.012);
 
   Components.HeatCapacitor shelves[nCases](each C=4e4, each T(start=276.15, fixed=true));
   Components.ThermalConductor draught[nCases](each G=120) "From a shelf to its case's air";

@@ -5,15 +5,18 @@ from collections.abc import Container, Iterable
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.loop.surroundings import Surroundings
 from cosim.loop.timeline import TICKS_PER_S
 from cosim.scenario.schema import Scenario
 from optimizers.boundary.arrays import Floats
 
 
 class Disturbances:
-    def __init__(self, scenario: Scenario, inputs: Container[str]) -> None:
+    def __init__(
+        self, scenario: Scenario, inputs: Container[str], around: Surroundings | None = None
+    ) -> None:
         """`inputs` are the signals that the FMU has a port for."""
-        self._scenario, self._events = scenario, scenario.load_events
+        self._scenario, self._events, self._around = scenario, scenario.load_events, around
         kinds = {event.kind for event in self._events}
         causes = {
             "air_load": any(scenario.loads.air_W.values) and "loads.air_W",
@@ -33,12 +36,18 @@ class Disturbances:
         scenario = self._scenario
         edges = [t for e in self._events for t in (e.at_s, e.end_s)]
         schedules = scenario.loads.air_W, scenario.loads.extra_flow_kg_s
-        return [sorted(edges), *(schedule.changes(scenario.duration_s) for schedule in schedules)]
+        steps = [schedule.changes(scenario.duration_s) for schedule in schedules]
+        return [sorted(edges), *steps, self._around.changes_s() if self._around else []]
 
     def at(self, time_s: float) -> dict[str, Floats | float]:
-        if not self._driven:
-            return {}
         time_s += 0.5 / TICKS_PER_S  # An edge that was rounded down to this instant has passed.
+        values = self._stated(time_s) if self._driven else {}
+        if self._around:
+            values |= self._around.at(time_s)
+            values["air_load"] = values.get("air_load", 0) + values.pop("stocking") / 1000
+        return values
+
+    def _stated(self, time_s: float) -> dict[str, Floats | float]:
         loads = self._scenario.loads
         door, flow, warmth = np.zeros((3, self._scenario.store.cases))
         for event in self._events:

@@ -9,6 +9,7 @@ from cosim.loop.faults import ActuatorFaults
 from cosim.loop.master import cosimulate
 from cosim.loop.playback import Recording
 from cosim.loop.sensors import Sensors
+from cosim.loop.surroundings import Surroundings
 from cosim.loop.tape import Activity, Layout, Tape
 from cosim.loop.timeline import intervals
 from cosim.plant.prepare import Blueprint
@@ -65,6 +66,13 @@ class Job:
         """Per kWh, on the run's clock."""
         return self.tariff.per_kWh if self.tariff else None
 
+    def surroundings(self) -> Surroundings | None:
+        """Of a real store, if its FMU takes them."""
+        market = self.scenario.supermarket
+        if market is None or "TOutdoor" not in self.blueprint.wiring.inputs.spans:
+            return None
+        return Surroundings(market, self.calendar, self.weather, self.scenario.duration_s)
+
     @property
     def layout(self) -> Layout:
         store, wiring = self.scenario.store, self.blueprint.wiring
@@ -80,7 +88,7 @@ class Loop:
     def __init__(self, job: Job, tape: Tape) -> None:
         scenario, wiring = job.scenario, job.blueprint.wiring
         duration_s, cap_kW = scenario.duration_s, scenario.limits.power_cap_kW
-        loads = Disturbances(scenario, wiring.inputs.spans)
+        loads = Disturbances(scenario, wiring.inputs.spans, job.surroundings())
         tape.activity = Activity.CONTROLLER
         self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
         self.controller = self.panel.controllers[0]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from cosim.errors import InputError
 from cosim.files.folder import MODEL
-from cosim.plant.matching import data_sheet, layout, parameters
+from cosim.plant.matching import data_sheet, layout, parameters, real_store
 from cosim.plant.unpacking.archive import describe
 from cosim.plant.unpacking.variables import Variable, read_variables
 from cosim.scenario.schema import FmuSource, Scenario
@@ -40,9 +40,11 @@ def modelica_plant(scenario: Scenario, *, baked: bool) -> export.Store | export.
     """What to compile. Only if it is `baked` do the physical keys go in."""
     store, source = scenario.store, scenario.fmu
     if source.model is None:
+        if market := scenario.supermarket:
+            values = real_store.parameters(scenario, market) if baked else {}
+            joined = real_store.circuits(market)
+            return export.Store(store.plant, store.cases, store.rack_size, (), values, joined)
         values = parameters.library_parameters(scenario) if baked else {}
-        if store.plant == "supermarket":
-            raise InputError("The supermarket plant cannot be exported yet.")
         return export.Store(store.plant, store.cases, store.rack_size, store.pairs, values)
     values = {}
     if baked and parameters.is_from_library(variables := variables_of(source)):

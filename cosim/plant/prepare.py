@@ -6,9 +6,9 @@ from typing import Any
 
 from cosim.plant.adapters import binary, pyfmi_instance
 from cosim.plant.adapters.experiment import Experiment, plan_experiment
-from cosim.plant.matching import data_sheet, parameters
+from cosim.plant.matching import data_sheet, parameters, real_store
 from cosim.plant.matching.ports import read_ports
-from cosim.plant.matching.wiring import Wiring, wire
+from cosim.plant.matching.wiring import Wiring, wire, with_inputs
 from cosim.plant.unpacking.archive import unpack
 from cosim.plant.unpacking.variables import Variable, read_variables
 from cosim.scenario.schema import Scenario
@@ -57,15 +57,21 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
     wiring = wire(variables, ports, store.cases, store.rack_size, source, len(scenario.groups))
 
     name = Path(options.model or file).name
-    scenario, told = data_sheet.settle(scenario, description, variables, wiring, name)
-    notes = []
+    notes, told, given = list[str](), list[str](), None
+    if market := scenario.supermarket:
+        if real_store.is_its_plant(market, description, name, notes):
+            given = dict(real_store.one_by_one(real_store.parameters(scenario, market)))
+            wiring = with_inputs(wiring, variables, real_store.timed_inputs(market))
+    else:
+        scenario, told = data_sheet.settle(scenario, description, variables, wiring, name)
     if store.plant == "paper" and "wall" in wiring.outputs.spans:
         notes.append(
             f"{name} has evaporator walls, but the controllers are set up for the paper's "
             'plant, and will misjudge it. Use the scenario `detailed`, or base = "detailed".'
         )
     is_ours = parameters.is_from_library(variables)
-    settings = parameters.settings(data_sheet.acting(scenario, variables), variables, is_ours, name)
+    acting = data_sheet.acting(scenario, variables)
+    settings = parameters.settings(acting, variables, is_ours, name, given)
 
     experiment = plan_experiment(description, scenario, file.name, notes)
     plan = Blueprint(folder, description, wiring, settings, options.backend, experiment)

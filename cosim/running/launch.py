@@ -1,18 +1,20 @@
 """The one way from a scenario to a job: gather its FMU and files, then unpack and match."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cosim.loop.catalogue import ControllerLike, locate
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.job import Conditions, Job
 from cosim.plant.building import ModelCopy, build_fmu, class_of, copy_model, told_by
+from cosim.plant.matching.real_store import circuits
 from cosim.plant.prepare import prepare
 from cosim.running.conditions import Almanac
 from cosim.running.progress import QUIET, Progress
 from cosim.scenario.load import ScenarioLike, Tables, load_fitted
 from cosim.scenario.schema import FmuSource, Scenario
+from cosim.scenario.supermarket.shortfalls import shortfalls
 from fmu import export
 
 _ROUTES = {"omc": "OpenModelica", "builtin": "the built-in route"}
@@ -32,6 +34,9 @@ class Launch:
         """Unpack the FMU into `folder`, and check the scenario against it. No FMU code runs."""
         scenario, blueprint = prepare(self.scenario, self.fmu, folder)
         Disturbances(scenario, blueprint.wiring.inputs.spans)  # It refuses a load with no input.
+        if scenario.supermarket:
+            short = shortfalls(scenario.supermarket, self.conditions.weather.hottest_degC)
+            blueprint = replace(blueprint, notes=(*blueprint.notes, *short))
         for note in blueprint.notes:
             progress.say(note)
         return Job(scenario, blueprint, self.controller, self.conditions)
@@ -74,7 +79,8 @@ class Launcher:
 def plant_key(scenario: Scenario) -> str:
     """Equal for two scenarios that step the same FMU through the same ports."""
     store = scenario.store
-    return repr((scenario.fmu, store.plant, store.cases, store.rack_size, store.neighbours))
+    layout = circuits(scenario.supermarket) if scenario.supermarket else store.neighbours
+    return repr((scenario.fmu, store.plant, store.cases, store.rack_size, layout))
 
 
 def _find_fmu(scenario: Scenario, progress: Progress) -> Path:

@@ -21,6 +21,7 @@ from cosim.scenario.events import Event
 from cosim.scenario.groups import FmuGroup, Group, partition_problems, whole_limits
 from cosim.scenario.store import Start, Store, parameter_keys
 from cosim.scenario.supermarket import implied
+from cosim.scenario.supermarket.designs import suction_groups
 from cosim.scenario.supermarket.outfit import Supermarket
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import (
@@ -202,6 +203,8 @@ class Scenario(Section):
     @property
     def groups(self) -> tuple[Group, ...]:
         """It is worked out at each call."""
+        if self.supermarket:
+            return suction_groups(self.supermarket, self.limits)
         store, design = self.store, self.store.design()
         if self.fmu.groups:
             return tuple(group.cut_from(self.limits, design) for group in self.fmu.groups)

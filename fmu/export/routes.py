@@ -38,7 +38,7 @@ def build(store: Store | Model, compiler: Literal["auto", "omc", "builtin"] = "a
         from fmu.export.licence import add_licence
         from fmu.export.parameters import check_parameters
 
-        if isinstance(store, Store):
+        if isinstance(store, Store) and not store.circuits:
             check_parameters(store, library_path())
         if compiler == "omc":
             made = omc.export(source, MODEL_NAME, libraries, scratch)

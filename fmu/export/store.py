@@ -1,12 +1,15 @@
 """A store's structure, and the top-level Modelica model that states it."""
 
+import hashlib
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from numbers import Integral, Real
 from typing import Literal
 
+from fmu.export.circuits import BASE, Circuits
 from fmu.export.errors import ExportError
 
 MODEL_NAME = "ColdloopStore"
@@ -23,15 +26,19 @@ class Store:
     SI units; they become the FMU's start values and can still be set on an instance.
     """
 
-    plant: Literal["paper", "detailed"]
+    plant: Literal["paper", "detailed", "supermarket"]
     cases: int
     compressors: int
     neighbours: tuple[tuple[int, int], ...]
     parameters: Mapping[str, float | Sequence[float]] = field(default_factory=dict)
+    circuits: Circuits | None = None
+    """Of a supermarket, whose parameters have dotted names."""
 
 
 def store_source(store: Store, name: str = MODEL_NAME) -> str:
     """The Modelica model `name`, which sizes one of the library's stores and lays out its cases."""
+    if store.circuits:
+        return _supermarket_source(store, store.circuits, _identifier(name))
     _check(store)
     changes = [
         f"nCases={store.cases:d}",
@@ -55,9 +62,43 @@ def store_source(store: Store, name: str = MODEL_NAME) -> str:
     )
 
 
+def description_of(circuits: Circuits) -> str:
+    """What an FMU says of itself, by which one of another layout is known."""
+    return f"{DESCRIPTION} (layout {hashlib.sha256(repr(circuits).encode()).hexdigest()[:12]})"
+
+
+def _supermarket_source(store: Store, circuits: Circuits, name: str) -> str:
+    def modifiers_of(part: str) -> list[str]:
+        own = {k.partition(".")[2]: v for k, v in store.parameters.items() if _head(k) == part}
+        return modifiers(own)
+
+    inherited = {k: v for k, v in store.parameters.items() if not _head(k)[-1].isdigit()}
+    sizes = [f"nCases={store.cases:d}", f"nCompressors={store.compressors:d}", *circuits.sizes()]
+    return (
+        f'model {name} "{description_of(circuits)}"\n  extends {BASE}(\n    '
+        + ",\n    ".join([*sizes, *modifiers(inherited)])
+        + ");\n"
+        + "".join(f"  {line};\n" for line in circuits.declarations(modifiers_of))
+        + "equation\n"
+        + "".join(f"  {line};\n" for line in circuits.equations())
+        + f"end {name};\n"
+    )
+
+
 def modifiers(parameters: Mapping[str, float | Sequence[float]]) -> list[str]:
     """`name=value` for each parameter. Nothing but names and numbers can pass."""
-    return [f"{_identifier(k)}={_literal(k, v)}" for k, v in sorted(parameters.items())]
+    found = []
+    for head, items in groupby(sorted(parameters.items()), lambda item: _head(item[0])):
+        inner = {key.partition(".")[2]: value for key, value in items}
+        value = (
+            f"={_literal(head, inner[''])}" if "" in inner else f"({', '.join(modifiers(inner))})"
+        )
+        found.append(_identifier(head) + value)
+    return found
+
+
+def _head(name: str) -> str:
+    return name.partition(".")[0]
 
 
 def _check(store: Store) -> None:

@@ -5,6 +5,8 @@ package Units "The SI types that the library uses"
   type Temperature = Real(final quantity="ThermodynamicTemperature", final unit="K",
     displayUnit="degC", min=0, start=288.15, nominal=300)
     "Absolute temperature";
+  type TemperatureDifference = Real(final quantity="ThermodynamicTemperature", final unit="K")
+    "Difference of two temperatures" annotation(absoluteValue=false);
   type Pressure = Real(final quantity="Pressure", final unit="Pa",
     displayUnit="bar", min=0, start=1e5, nominal=1e5)
     "Absolute pressure";
@@ -12,6 +14,10 @@ package Units "The SI types that the library uses"
     "Mass";
   type Time = Real(final quantity="Time", final unit="s")
     "Time";
+  type Length = Real(final quantity="Length", final unit="m", min=0)
+    "Length";
+  type Area = Real(final quantity="Area", final unit="m2", min=0)
+    "Area";
   type Volume = Real(final quantity="Volume", final unit="m3", min=0)
     "Volume";
   type Density = Real(final quantity="Density", final unit="kg/m3", min=0)

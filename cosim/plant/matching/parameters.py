@@ -81,10 +81,17 @@ def completed(scenario: Scenario, variables: Mapping[str, Variable]) -> Scenario
 
 
 def settings(
-    scenario: Scenario, variables: Mapping[str, Variable], is_ours: bool, source: str
+    scenario: Scenario,
+    variables: Mapping[str, Variable],
+    is_ours: bool,
+    source: str,
+    given: Mapping[str, float] | None = None,
 ) -> list[Setting]:
-    """What to set before a run. In another tool's FMU, `[store]` only informs the controller."""
-    wanted: dict[str, float | list[float] | str] = {}
+    """What to set before a run. In another tool's FMU, `[store]` only informs the controller.
+
+    `given` are a supermarket's values, which `fmu.parameters` may still replace.
+    """
+    wanted: dict[str, float | list[float] | str] = dict(given or {})
     for name, value in library_parameters(scenario, variables).items() if is_ours else ():
         if isinstance(value, list):
             wanted |= {f"{name}[{i}]": item for i, item in enumerate(value, 1)}
@@ -94,7 +101,7 @@ def settings(
 
     found, problems = list[Setting](), list[str]()
     options = [name for name, variable in variables.items() if variable.settable]
-    for name, given in wanted.items():
+    for name, stated in wanted.items():
         variable = variables.get(name)
         if variable is None:
             remedy = near(name, options) if len(problems) < _MOST_SUGGESTIONS else ""
@@ -103,7 +110,7 @@ def settings(
             problems.append(f"{name}: it is fixed or computed at export. Set what it derives from.")
         else:
             try:
-                found.append((variable, _typed(variable, given)))
+                found.append((variable, _typed(variable, stated)))
             except InputError as problem:
                 problems.append(f"{name}: {problem}")
     if problems:

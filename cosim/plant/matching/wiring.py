@@ -76,6 +76,26 @@ def wire(
     return wiring
 
 
+def with_inputs(
+    wiring: Wiring, variables: Mapping[str, Variable], more: Mapping[str, list[str]]
+) -> Wiring:
+    """With further signals, each of some scalar inputs that take their values as they are."""
+    old, spans = wiring.inputs, dict(wiring.inputs.spans)
+    added: list[Variable] = []
+    for key, names in more.items():
+        start = len(old.places) + len(added)
+        spans[key] = slice(start, start + len(names))
+        added += [variables[name] for name in names]
+    inputs = Bundle(
+        (*old.variables, *added),
+        np.append(old.places, old.width + np.arange(len(added))),
+        np.append(old.scale, np.ones(len(added))),
+        np.append(old.offset, np.zeros(len(added))),
+        spans,
+    )
+    return Wiring(inputs, wiring.outputs)
+
+
 _Element = tuple[Variable, int]
 _SIZE_KEYS = {"case": "store.cases", "compressor": "store.compressors"}
 # Another tool's FMU with our boundary may use the names of these for something else.

@@ -57,6 +57,19 @@ class Defrost(Section):
     curve: HumidityCurve | None = Field(None, description="The share of its heat that is used")
     fans: StrictBool | None = Field(None, description="Whether fans run; unset, if off-cycle")
 
+    @property
+    def keeps_fans(self) -> bool:
+        return self.kind == "off-cycle" if self.fans is None else self.fans
+
+    @property
+    def timetables(self) -> tuple[Timetable | str, Timetable | str]:
+        """When it may heat, and when else the valve stays shut."""
+        if self.schedule is not None:
+            return self.schedule, self.drip_schedule or NEVER
+        starts_s, heating_s = [clock_s(time) for time in self.times or ()], 60 * self.minutes
+        shut = Timetable.pulses(starts_s, heating_s + 60 * self.drip_minutes)
+        return Timetable.pulses(starts_s, heating_s), shut
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.schedule is None:

@@ -1,7 +1,9 @@
 """The data sheets of compressors and condensers, and the suction groups that they serve."""
 
+import math
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from cosim.scenario.supermarket.quantities import (
@@ -33,6 +35,22 @@ _KEYS = {
     "cop": ("cop", "capacity_kW", "cop_curve"),
 }
 _NEEDED = {"curves": 4, "displacement": 3, "cop": 2}
+_POWERS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
+_W_IN_BTU_H = 0.29307107
+
+
+def ten_at(coefficients: list[float], S: float, D: float) -> float:
+    return float(sum(c * S**i * D**j for c, (i, j) in zip(coefficients, _POWERS, strict=True)))
+
+
+def _by_celsius(by_fahrenheit: list[float]) -> list[float]:
+    """The same polynomial, with 1.8 x + 32 put in for each of its variables."""
+
+    def part(old: int, new: int) -> float:
+        return math.comb(old, new) * 1.8**new * 32.0 ** (old - new)
+
+    terms = list(zip(by_fahrenheit, _POWERS, strict=True))
+    return [sum(c * part(i, m) * part(j, n) for c, (i, j) in terms) for m, n in _POWERS]
 
 
 class Transcritical(Section):
@@ -80,6 +98,42 @@ class CompressorType(Section):
         given = (kind for kind, keys in _KEYS.items() if getattr(self, keys[0]) is not None)
         return next(given, "")
 
+    @property
+    def curves_in_SI(self) -> tuple[list[float], list[float]]:
+        """Capacity and power in W, by °C."""
+        capacity, power = self.capacity or [], self.power or []
+        if self.units == "degF-Btu/h":
+            return [_W_IN_BTU_H * c for c in _by_celsius(capacity)], _by_celsius(power)
+        scale = 1000 if self.units == "degC-kW" else 1
+        return [scale * c for c in capacity], [scale * c for c in power]
+
+    @property
+    def efficiencies(self) -> list[Curve]:
+        """Volumetric and isentropic."""
+        return [
+            Curve(coefficients=np.atleast_1d(given or 0.0).tolist(), range=self.pressure_ratio)
+            for given in (self.volumetric_efficiency, self.isentropic_efficiency)
+        ]
+
+    def _check_curves(self) -> None:
+        """At the middle of the envelope, a wrong unit or order gives what no compressor does."""
+        envelope = self.evaporating_degC or (0.0, 0.0), self.condensing_degC or (0.0, 0.0)
+        S, D = ((low + high) / 2 for low, high in envelope)
+        capacity, power = (ten_at(curve, S, D) for curve in self.curves_in_SI)
+        points = [("", capacity, power, D)]
+        if above := self.transcritical:
+            capacity = ten_at(above.capacity, S, sum(above.enthalpy_kJ_kg) / 2)
+            power = ten_at(above.power, S, sum(above.discharge_bar) / 2)
+            points.append(("transcritical ", capacity, power, 35))
+        for which, capacity, power, hot in points:
+            carnot = (273.15 + S) / max(hot - S, 1)
+            if not (100 <= capacity <= 2e6 and power > 0 and 0.15 < capacity / power / carnot < 1):
+                raise ValueError(
+                    f"in the middle of their envelope its {which}curves give {capacity:.4g} W of "
+                    f"cooling for {power:.4g} W, which no compressor does; check their units, "
+                    "the order of the coefficients, and that the envelope is in °C"
+                )
+
     @model_validator(mode="after")
     def _of_one_kind(self) -> Self:
         if not (kind := self.kind):
@@ -93,6 +147,13 @@ class CompressorType(Section):
             raise ValueError("give one of rated_superheat_K and rated_return_degC")
         if self.rated_subcooling_K is not None and self.rated_liquid_degC is not None:
             raise ValueError("give only one of rated_subcooling_K and rated_liquid_degC")
+        if kind == "curves":
+            self._check_curves()
+        elif kind == "displacement":
+            for name, curve in zip(("volumetric", "isentropic"), self.efficiencies, strict=True):
+                curve.check(f"{name}_efficiency", 0.05, 1, "pressure_ratio")
+        elif self.cop_curve:
+            self.cop_curve.check("cop_curve", 0.05, 10, "its range")
         return self
 
 
@@ -127,7 +188,7 @@ class CondenserSheet(Section):
     transition_degC: Annotated[Number, within(15, 31)] = Field(
         27.0, description="It is transcritical in air that is warmer than this"
     )
-    receiver_bar: Annotated[Number, within(25, 60)] = Field(40.0, description="Its receiver")
+    receiver_bar: Annotated[Number, within(25, 50)] = Field(40.0, description="Its receiver")
     exchanger: Share = Field(
         0.0, description="Effectiveness of the heat exchanger from its outlet to the suction gas"
     )
@@ -135,6 +196,10 @@ class CondenserSheet(Section):
     @property
     def is_gas_cooler(self) -> bool:
         return self.kind == "gas-cooler"
+
+    @property
+    def usual_degC(self) -> float:
+        return self.least_degC if self.set_degC is None else self.set_degC
 
     @model_validator(mode="after")
     def _of_its_kind(self) -> Self:

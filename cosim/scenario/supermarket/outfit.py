@@ -7,7 +7,8 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from cosim.files.complaints import suggest
-from cosim.scenario.supermarket.cabinets import CaseType, Lineup, WalkInType, Zone
+from cosim.scenario.supermarket.cabinets import CaseType, Door, Lineup, Surface, WalkInType, Zone
+from cosim.scenario.supermarket.fluids import KELVIN, fluid
 from cosim.scenario.supermarket.machinery import CompressorType, CondenserSheet, GroupSheet
 from cosim.scenario.supermarket.quantities import Name
 from cosim.scenario.supermarket.timetable import Stated, Timetable
@@ -61,6 +62,20 @@ class Supermarket(Section):
             for k in range(lineup.count)
         ]
 
+    @property
+    def each_surface(self) -> list[tuple[int, str, Surface]]:
+        """Of all walk-ins, doors too: the walk-in's number, the zone that it faces, and itself."""
+        return [
+            (number, surface.zone or case.lineup.zone, surface)
+            for number, case in enumerate(self.each_case, 1)
+            if isinstance(case.sheet, WalkInType)
+            for surface in (*case.sheet.surfaces, *case.sheet.doors)
+        ]
+
+    @property
+    def each_door(self) -> list[tuple[int, str, Door]]:
+        return [(n, zone, door) for n, zone, door in self.each_surface if isinstance(door, Door)]
+
     def case_numbers(self, group: str) -> tuple[int, ...]:
         return tuple(n for n, case in enumerate(self.each_case, 1) if case.lineup.group == group)
 
@@ -82,7 +97,8 @@ class Supermarket(Section):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         # The later checks follow names, so those must be right first.
-        if problems := [*self._wrong_names()] or [*self._wrong_cases(), *self._wrong_circuits()]:
+        problems = [*self._wrong_names()] or [*self._wrong_cases(), *self._wrong_circuits()]
+        if problems := problems or [p for name in self.groups for p in self._wrong_rack(name)]:
             raise ValueError("\n  supermarket: ".join(problems))
         return self
 
@@ -152,6 +168,32 @@ class Supermarket(Section):
                 yield f'condensers.{name}: R744, and only R744, needs kind = "gas-cooler"'
             elif condenser.is_gas_cooler and len(served) > 1:
                 yield f"condensers.{name} can take one group; let the others discharge into that"
+
+    def _wrong_rack(self, name: str) -> Iterator[str]:
+        group, cooler = self.groups[name], self.condensers[self.condenser_of(name)]
+        gas, where = fluid(group.refrigerant), f"condensers.{self.condenser_of(name)}"
+        lowest, highest = (
+            gas.dew_pressure(KELVIN + degC) / 1e5
+            for degC in (group.evaporating_degC, group.ceiling_degC)
+        )
+        least = gas.dew_pressure(KELVIN + cooler.least_degC) / 1e5
+        if (group.low_cutout_bar or 0) > lowest / 1.1:
+            yield f"groups.{name}.low_cutout_bar must be 10 % below its design {lowest:.2f} bar"
+        if group.condenser and (group.high_cutout_bar or 1e3) < 1.03 * least:
+            yield f"groups.{name}.high_cutout_bar must be above {1.03 * least:.1f} bar, its least"
+        if least <= highest:
+            yield f"{where}.least_degC must be above the highest_degC of {name}"
+        elif cooler.is_gas_cooler and not highest < cooler.receiver_bar <= least:
+            yield (
+                f"{where}.receiver_bar must lie between the highest suction of {name}, "
+                f"{highest:.1f} bar, and the {least:.1f} bar of least_degC"
+            )
+        for kind in dict.fromkeys(group.compressors) if cooler.is_gas_cooler else ():
+            sheet = self.compressor_types[kind]
+            if sheet.kind == "cop":
+                yield f"compressor_types.{kind} has a COP, and R744 needs curves or a displacement"
+            elif sheet.kind == "curves" and group.condenser and not sheet.transcritical:
+                yield f"compressor_types.{kind} works on a gas cooler; add its transcritical curves"
 
 
 def _leaves(path: str, value: object, key: str = "") -> Iterator[tuple[str, str, object]]:

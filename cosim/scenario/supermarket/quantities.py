@@ -41,6 +41,14 @@ class Curve(Section):
     def at(self, x: float) -> float:
         return float(np.polyval(self.coefficients[::-1], np.clip(x, *self.range)))
 
+    def check(self, name: str, low: float, high: float, ends: str) -> None:
+        for x in np.linspace(*self.range, 21):
+            if not low <= (y := self.at(x)) <= high:
+                raise ValueError(
+                    f"{name} is {y:.3g} at {x:.3g}, and must stay between {low:g} and {high:g}; "
+                    f"put the constant first, or narrow {ends}"
+                )
+
 
 def check_keys(section: Section, kind: str, needs: Iterable[str], bars: Iterable[str]) -> None:
     """For a table whose keys depend on its kind. A barred key may stand at its default."""

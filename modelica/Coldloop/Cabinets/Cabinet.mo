@@ -128,6 +128,6 @@ latent   = exposure QLatent_flow latentCurve(shop) + hCondensing mWater
 <p>The latent load stops during a defrost. It also fades as a coil with no cooling nears the shop's
 dew point, or 3 K above <code>TOperating</code> if that is higher.</p>
 <p>A walk-in has no <code>GShop</code> and no latent load of its own. Join its <code>air</code> to
-each zone by a <a href=\"modelica://Coldloop.Components.ThermalConductor\">Components.ThermalConductor</a> and a <a href=\"modelica://Coldloop.Cabinets.Doorway\">Cabinets.Doorway</a>.</p>
+each zone by a <a href=\"modelica://Coldloop.Cabinets.Wall\">Cabinets.Wall</a> and a <a href=\"modelica://Coldloop.Cabinets.Doorway\">Cabinets.Doorway</a>.</p>
 </html>"));
 end Cabinet;

@@ -40,6 +40,6 @@ equation
     Documentation(info="<html>
 <p>The equation of Gosney and Olama (1975), with the flow factor of the ASHRAE Handbook: 1.1 up to a
 difference of 11 K, and 0.8 above. The air inside has a relative humidity of 90 %.
-Heat through the shut door is a <a href=\"modelica://Coldloop.Components.ThermalConductor\">Components.ThermalConductor</a> beside this.</p>
+Heat through the shut door is a <a href=\"modelica://Coldloop.Cabinets.Wall\">Cabinets.Wall</a> beside this.</p>
 </html>"));
 end Doorway;

@@ -110,7 +110,7 @@ partial model PartialSupermarket "The cases, zones and meters of a real store, w
     annotation(Placement(transformation(extent={{-20,-20},{20,20}})));
   Components.PrescribedTemperature zones[nZones] "The shop's zones"
     annotation(Placement(transformation(extent={{-110,80},{-90,100}})));
-  Components.ThermalConductor walls[nWalls](each G=10) "Surfaces of walk-ins"
+  Cabinets.Wall walls[nWalls] "Surfaces of walk-ins"
     annotation(Placement(transformation(extent={{50,50},{70,70}})));
   Cabinets.Doorway doors[nDoors] "Doors of walk-ins"
     annotation(Placement(transformation(extent={{50,-80},{70,-60}})));

@@ -6,8 +6,8 @@ from importlib import import_module
 
 from benchmarks.table import show
 
-SPEED = ("selection", "master", "fmu_speed")
-ALL = (*SPEED, "results", "mpc", "faults", "fleet")
+SPEED = ("selection", "master", "fmu_speed", "supermarket")
+ALL = (*SPEED, "results", "mpc", "faults", "fleet", "drift")
 
 # As in a run's worker process. It must be set before NumPy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -18,7 +18,8 @@ from pydantic import (
 
 from cosim.scenario.case_loads import AirLoad
 from cosim.scenario.events import Event
-from cosim.scenario.groups import FmuGroup, Group, partition_problems, whole_limits
+from cosim.scenario.groups import Group, whole_limits
+from cosim.scenario.own_groups import FmuGroup, partition_problems
 from cosim.scenario.store import Start, Store, parameter_keys
 from cosim.scenario.supermarket import implied
 from cosim.scenario.supermarket.designs import suction_groups

@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 
 import cosim
+from cosim.fleet.variations import variation
 from cosim.gym import StoreEnv
 from cosim.loop.cap_sharing import CapSharing
 from cosim.loop.catalogue import create
 from cosim.loop.playback import read_actions
-from cosim.plant.building import build_fmu
+from cosim.plant.building import build_fmu, modelica_plant
 from cosim.running.direct import direct_run, score
 from cosim.running.launch import Launcher
 from optimizers import Action, Alarm, Diagnostics, Measurement, make
@@ -236,12 +237,32 @@ def test_a_ports_file_orders_the_groups_and_the_draft_finds_them(two, cli, tmp_p
         ({"fmu.groups": [DAIRY, MEAT | {"compressors": [1, 2, 4]}]}, "compressor 1 2 times"),
         ({"fmu.groups": [DAIRY, MEAT | {"cases": [2, 4, 6]}]}, "names case 6; use 1 to 5"),
         ({"fmu.groups": [DAIRY, MEAT | {"name": "dairy"}]}, "2 groups called 'dairy'"),
+        ({"fmu.groups": [DAIRY, MEAT | {"suction_max_bar": 14}]}, "name the group's refrigerant"),
+        ({"fmu.groups": [DAIRY, MEAT | {"refrigerant": "R744"}]}, "give a suction_max_bar from"),
         ({"events": [{"kind": "sensor-bias", "at_s": 0, "bias_bar": 1, "groups": [3]}]}, "'meat'"),
     ],
 )
 def test_wrong_groups_are_refused(two, keys, message):
     with pytest.raises(cosim.InputError, match=re.escape(message)):
         score(two(**keys), Simple)
+
+
+def test_a_named_refrigerant_gives_a_data_sheet_at_its_own_pressures(two):
+    meat = two(**{"fmu.groups": [DAIRY, MEAT | {"refrigerant": "R744", "suction_max_bar": 30}]})
+    group = meat.groups[1]
+    # Tables of CO₂ have 26.49 bar at -10 °C. Between that and 25 °C, Carnot's COP is 7.5.
+    assert group.design.refrigerant.evaporation_degC(26.49) == pytest.approx(-10, abs=0.2)
+    assert 0.3 * 7.5 < group.cop(26.49) < 0.65 * 7.5
+
+
+def test_a_variation_of_a_supermarket_keeps_its_fmu_and_its_hours():
+    base = cosim.load_scenario("supermarket")
+    one, other = (variation(base, 0, number) for number in (1, 2))
+    assert modelica_plant(one, baked=False) == modelica_plant(other, baked=False)
+    assert one.groups[0].design.food_kg != other.groups[0].design.food_kg
+    old, new = (store.supermarket.zones["shop"].degC.written for store in (base, one))
+    assert 0 < abs(new["07:00"] - old["07:00"]) <= 2
+    assert new["07:00"] - old["07:00"] == pytest.approx(new["22:00"] - old["22:00"])
 
 
 def test_one_instance_cannot_serve_two_groups(two):

@@ -75,7 +75,7 @@ def _table(
 
     def label(each: Mapping[str, Any]) -> str:
         number, name = each[part], each.get("name")
-        return str(number) if name in (None, f"{part} {number}") else f"{number} {name[:40]}"
+        return str(number) if name in (None, f"{part} {number}") else f"{number}: {name[:40]}"
 
     keys = [key for key in _COLUMNS if key in scores[0]]
     worst = sorted(scores, key=lambda each: [-each.get(key, 0) for key in worst_by])[:ROWS_SHOWN]

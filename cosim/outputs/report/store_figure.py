@@ -56,31 +56,41 @@ class _Drawing:
         self._currency = plain(str(runs[0]["currency"]))
 
     def draw(self, axes: Mapping[str, Axes], trace: Trace) -> None:
-        overview, groups = trace.overview, slice(len(self._groups))
-        named = [(group.name, colour) for group, colour in zip(self._groups, cycle(COLOURS))]
+        overview = trace.overview
         if "price" in axes:
             plots.draw_spans(axes["price"], trace, "price", [INK])
             _title(axes["price"], f"Price, {self._currency}/kWh")
         self._draw_power(axes["power"], trace)
         key = []
         if "condensing_min" in overview:
-            plots.draw_spans(axes["weather"], trace, "condensing", COLOURS, groups)
-            key += [(f"{name} condensing", colour) for name, colour in named]
+            drawn = self._draw_high_side(axes["weather"], trace, "condensing")
+            key += [(f"condensing: {name}", colour) for name, colour in drawn]
         if "outdoor_min" in overview:
             plots.draw_spans(axes["weather"], trace, "outdoor", [_WEATHER])
             key.insert(0, ("outdoors", _WEATHER))
         if key:
             _title(axes["weather"], "Weather", key)
         if "discharge" in axes:
-            plots.draw_spans(axes["discharge"], trace, "discharge", COLOURS, groups)
-            _title(axes["discharge"], "Discharge pressure", named)
-        for at, (group, (name, colour)) in enumerate(zip(self._groups, named, strict=True)):
+            drawn = self._draw_high_side(axes["discharge"], trace, "discharge")
+            _title(axes["discharge"], "Discharge pressure", drawn)
+        for at, (group, colour) in enumerate(zip(self._groups, cycle(COLOURS))):
             plots.draw_spans(panel := axes[f"suction {at}"], trace, "suction", [colour], [at])
             plots.draw_limit(panel, trace, group.limits.suction_max_bar)
-            _title(panel, f"Suction pressure of {plain(name)}")
+            _title(panel, f"Suction pressure of {plain(group.name)}")
         self._draw_map(axes["map"], trace)
         for case in self._worst:
             self._draw_case(axes[f"case {case}"], trace, case)
+
+    def _draw_high_side(self, panel: Axes, trace: Trace, key: str) -> list[tuple[str, str]]:
+        """Groups that share a condenser share a line. Returns each line's name and colour."""
+        sharing: dict[bytes, list[int]] = {}
+        for at in range(len(self._groups)):
+            sharing.setdefault(trace.overview[f"{key}_max"][:, at].tobytes(), []).append(at)
+        firsts = [places[0] for places in sharing.values()]
+        colours = [COLOURS[at % len(COLOURS)] for at in firsts]
+        plots.draw_spans(panel, trace, key, colours, firsts)
+        names = [", ".join(self._groups[at].name for at in each) for each in sharing.values()]
+        return list(zip(names, colours, strict=True))
 
     def _draw_power(self, panel: Axes, trace: Trace) -> None:
         """In moving means, since the racks' switching would hide the parts."""

@@ -48,8 +48,11 @@ def verdict(runs: Runs, limits: Limits) -> list[Cell]:
     return [*lines, *_alarms(runs)]
 
 
-def alarm_text(alarm: Mapping[str, Any]) -> str:
+def alarm_text(alarm: Mapping[str, Any], kpis: Kpis) -> str:
     case = f", case {alarm['case']}" if alarm["case"] else ""
+    if case and "by_group" in kpis:
+        name = kpis["by_case"][alarm["case"] - 1]["name"]
+        case += "" if name == f"case {alarm['case']}" else f" ({name})"
     group = f", {alarm['group']}" if "group" in alarm else ""
     return f"{_span(alarm['time_s'])}{group}{case}, {alarm['kind']}: {alarm['text']}"
 
@@ -149,7 +152,8 @@ def _alarms(runs: Runs) -> Iterator[Cell]:
         yield Cell("No alarm was raised.")
     for name, count in counts.items():
         if count:
-            quoted = [alarm_text(a).rstrip(".") for a in runs[name]["alarms"][:_ALARMS_QUOTED]]
+            first = runs[name]["alarms"][:_ALARMS_QUOTED]
+            quoted = [alarm_text(alarm, runs[name]).rstrip(".") for alarm in first]
             more = " kpis.json has more." if count > len(quoted) else ""
             heading = f"{name} raised {count} alarm{'s' * (count > 1)}"
             yield Cell(f"{heading}. At {'. At '.join(quoted)}.{more}", True)

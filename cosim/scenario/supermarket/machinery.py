@@ -38,6 +38,8 @@ _NEEDED = {"curves": 4, "displacement": 3, "cop": 2}
 _POWERS = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
 _W_IN_BTU_H = 0.29307107
 
+RefrigerantName = Literal["R134a", "R22", "R290", "R404A", "R448A", "R449A", "R744"]
+
 
 def ten_at(coefficients: list[float], S: float, D: float) -> float:
     return float(sum(c * S**i * D**j for c, (i, j) in zip(coefficients, _POWERS, strict=True)))
@@ -218,9 +220,7 @@ class CondenserSheet(Section):
 class GroupSheet(Section):
     """One suction line and its rack."""
 
-    refrigerant: Literal["R134a", "R22", "R290", "R404A", "R448A", "R449A", "R744"] = Field(
-        description="Temperatures of blends are dew points"
-    )
+    refrigerant: RefrigerantName = Field(description="Temperatures of blends are dew points")
     evaporating_degC: Annotated[Number, within(-48, 15)] = Field(description="By design")
     highest_degC: Annotated[Number, within(-48, 20)] | None = Field(
         None, description="The highest that is allowed; unset is 4 K more"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cosim.errors import InputError
+from cosim.files.rows import Row
 
 LIMIT_BYTES = 250_000_000
 _LISTED = 40
@@ -40,6 +41,10 @@ class Reading:
         """Record an open choice, but only the first about the unit, as it lists most."""
         if not any("--unit" in question and "--unit" in other for other in self.questions):
             self.questions.append(question)
+
+    def opening(self, head: list[Row]) -> list[Row]:
+        """The first rows of a sheet, as the search for its header is to see them."""
+        return head
 
     def error(self, message: str, place: str = "") -> InputError:
         return InputError(f"The {self.what} file {self.path}{place and ', ' + place}: {message}")

@@ -90,6 +90,8 @@ def _unit(table: Table, column: Column, reading: Reading) -> str:
         t for t in table.title if re.search(r"(?i)°|deg|celsius|fahrenh|temp|^\W*[cf]\W*$", t)
     ]
     stated = in_cells or _named([column.name]) or _named(beside) or _named(titles)
+    if re.search(r"(?i)\b0[.,]1\b|tenths|1/10", column.name):
+        raise reading.error(f"its column {quote(column.name)} is in tenths. Divide it by 10.")
     if len(in_cells) > 1:
         raise reading.error(f"its column {quote(column.name)} mixes units. Convert it to one.")
     if reading.unit and len(stated) == 1 and reading.unit not in stated:

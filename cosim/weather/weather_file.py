@@ -10,10 +10,10 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.files.downloads import read_members
-from cosim.files.rows import sheets_in
+from cosim.files.rows import Row, sheets_in
 from cosim.prices.cells import vocabulary as says
 from cosim.prices.cells.stamps import ABSENT, parse_ordinal
-from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, named_zone
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, fixed, named_zone
 from cosim.prices.choices import Reading
 from cosim.prices.layout.long_form import Column, Table, load_table
 from cosim.prices.layout.roles import Role, assign_roles, drop_remarks
@@ -27,6 +27,7 @@ from cosim.weather.outdoors import Floats
 from cosim.weather.thermometer import temperature_column, temperatures_degC
 
 _NO_YEAR = re.compile(r"(\d\d?([-/.])\d\d?)\.?( +\d\d?:\d\d(:\d\d)?)?")
+_RUN_TOGETHER = re.compile(r"(19|20)\d\d(0\d|1[012])[0-3]\d[0-2]\d([0-5]\d)?")
 _SHORT_NAMES = {"mo": "month", "dy": "day", "yr": "year"}
 
 
@@ -37,6 +38,13 @@ class _WeatherReading(Reading):
     def note(self, sentence: str) -> None:
         if not sentence.startswith("Hour "):  # A temperature is of an instant, not of an hour.
             super().note(_reworded(sentence))
+
+    def opening(self, head: list[Row]) -> list[Row]:
+        """Open-Meteo puts a table about the place above the temperatures."""
+        place = dict(zip(head[0][1], head[1][1], strict=False)) if len(head) > 2 else {}
+        if not re.fullmatch(r"-?[0-4]?\d{1,4}", offset := place.get("utc_offset_seconds", "")):
+            return head
+        return [(head[1][0], [str(fixed(int(offset)))]), *head[2:]]
 
     def error(self, message: str, place: str = "") -> InputError:
         return super().error(_reworded(message), place)
@@ -98,6 +106,10 @@ def _read_epw(reading: Reading) -> Observations | None:
 
 def _read_table(reading: Reading, typical: bool | None) -> Observations:
     table = load_table(reading)
+    # A legend below the rows may hold numbers, but does not begin with one.
+    is_dated = np.array([cell[:1].isdigit() for cell in table.columns[0].values])
+    if (rows := np.flatnonzero(is_dated[table.columns[0].codes])).size > len(table.lines) / 2:
+        table = table.take(np.arange(rows[-1] + 1))
     values = temperature_column(table, reading)
     timing, has_year = _with_years([c for c in table.columns if c is not values], len(table.lines))
     table = replace(table, columns=timing)
@@ -141,6 +153,9 @@ def _with_years(columns: list[Column], rows: int) -> tuple[list[Column], bool]:
     """The columns, with 2000 as the year of dates that have none, and whether they had one."""
     columns = [replace(c, name=_SHORT_NAMES.get(c.name.lower(), c.name)) for c in columns]
     for at, column in enumerate(columns):
+        if all(map(_RUN_TOGETHER.fullmatch, column.values)):  # It would pass for Unix time.
+            spaced = [f"{cell[:8]} {cell[8:10]}:{cell[10:] or '00'}" for cell in column.values]
+            columns[at] = replace(column, values=spaced)
         if says.TIME(column.name) and all(map(_NO_YEAR.fullmatch, column.values)):
             dated = [_NO_YEAR.sub(r"\1\g<2>2000\3", cell) for cell in column.values]
             if "date" in column.name.lower() or ":" in column.values[0]:

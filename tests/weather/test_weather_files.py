@@ -1,7 +1,6 @@
 import math
 import zipfile
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +13,6 @@ from cosim.weather import Calendar
 from cosim.weather.observations import LIMIT_BYTES
 from cosim.weather.weather_file import read_weather
 
-SHARED = Path(__file__).parents[2].with_name("shared") / "energyplus"
 HOUR = timedelta(hours=1)
 JULY = [datetime(2023, 7, 3) + n * HOUR for n in range(49)]
 
@@ -105,6 +103,11 @@ TABLES = {
     "24:00": ("Date,Time,Dry-bulb (C)", lambda t: f"{ending(t)}:00,{degC(t)}"),
     "parts": ("YEAR,MO,DY,HR,T2M (C)", lambda t: f"{t:%Y,%m,%d,%H},{degC(t)}"),
     "no year": ("month,day,hour,temp_c", lambda t: f"{t:%m,%d,%H},{degC(t)}"),
+    "run together": ("ID;MESS_DATUM;TT_TU", lambda t: f"433;{t:%Y%m%d%H};{degC(t)}"),
+    "place above": (
+        "latitude,longitude,utc_offset_seconds,timezone\n52,13,7200,Europe/Berlin\ntime,t2m (°C)",
+        lambda t: f"{t:%Y-%m-%dT%H:%M},{degC(t)}",
+    ),
     "unit in cells": ("time,temperature", lambda t: f"{t.isoformat()},{degC(t)} °C"),
     "unit below": ("time,temperature\n,°C", lambda t: f"{t.isoformat()},{degC(t)}"),
 }  # fmt: skip
@@ -114,14 +117,15 @@ TABLES = {
 def test_tables_as_people_save_them(tmp_path, form):
     header, row = TABLES[form]
     observed = read(tmp_path, "\n".join([header, *map(row, JULY[1:])]))
-    assert observed.first.startswith("2023-07-03T00:00")
+    zone = observed.zone or named_zone("UTC")
+    assert instant_of(observed.first, zone) == instant_of("2023-07-03", zone)
     assert seen(observed, "2023-07-03T01:00", 47) == expected("2023-07-03T01:00", 47)
 
 
 def test_a_table_whose_months_come_from_different_years(tmp_path):
     moments = [datetime(2001, 1, 1) + 3 * n * HOUR for n in range(365 * 8)]
     rows = [f"{2005 + t.month % 5}{t:%m%d:%H%M},{degC(t)}" for t in moments]
-    observed = read(tmp_path, "\n".join(["time(UTC),T2m", *rows]), unit="C")
+    observed = read(tmp_path, "\n".join(["time(UTC),T2m", *rows, "(c) us, 2001-2023"]), unit="C")
     assert seen(observed, "2030-03-31T21:00", 3)[::3] == pytest.approx(
         [degC(datetime(2030, 3, 31, 21)), degC(datetime(2030, 4, 1))]
     )
@@ -144,9 +148,10 @@ def test_marks_for_missing_values_are_no_temperatures(tmp_path):
         ("date,temp C\n2023-01-01,3\n2023-01-02,4", "one temperature a day"),
         ("time,dew point C\n2023-01-01 00:00,3\n2023-01-01 01:00,4", r"weather\.column"),
         (epw(days=1)[:-15], "line 26.*no record"),
+        ("time,T (0.1 °C)\n2023-01-01 00:00,30\n2023-01-01 01:00,31", "in tenths"),
         ("", "holds no temperatures"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_is_unclear_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -160,12 +165,11 @@ def test_the_size_limit(tmp_path):
         read_weather(tmp_path / "w.epw")
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="../shared is absent")
 @pytest.mark.parametrize("name", ["chicago", "miami", "phoenix"])
-def test_epw_agrees_with_pvlib(name):
-    iotools = pytest.importorskip("pvlib.iotools")
-    frame, _ = iotools.read_epw(SHARED / f"{name}.epw", coerce_year=2023)
+def test_epw_agrees_with_pvlib(shared, name):
+    iotools = pytest.importorskip("pvlib.iotools", reason="pvlib is absent")
+    frame, _ = iotools.read_epw(shared / f"energyplus/{name}.epw", coerce_year=2023)
     # pvlib labels an hour by its start, where EPW and EnergyPlus take the value at its end.
     start = (frame.index[0] + HOUR).isoformat()
-    ours = seen(read_weather(SHARED / f"{name}.epw"), start, 8759)
+    ours = seen(read_weather(shared / f"energyplus/{name}.epw"), start, 8759)
     assert ours == frame["temp_air"].tolist()

@@ -124,7 +124,7 @@ def load_table(reading: Reading) -> Table:
             wanted = sheet.name if reading.sheet is None else reading.sheet
             if not f"/{sheet.name}".casefold().endswith(f"/{wanted}".casefold()):
                 continue
-            head = list(islice(sheet.rows, _HEAD_ROWS))
+            head = reading.opening(list(islice(sheet.rows, _HEAD_ROWS)))
             refuse_openei(head[0][1] if head else [], reading)
             if header := find_header([cells for _, cells in head]):
                 # Only the first sheet's title is kept, so the others' must say the same.

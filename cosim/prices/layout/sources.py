@@ -31,7 +31,7 @@ def _sections(sheet: Sheet) -> Iterator[Sheet]:
     """The tables of an AEMO report, where each row begins with a letter and its table's name."""
     head = list(islice(sheet.rows, 3))
     rows = chain(head, sheet.rows)
-    if not re.match("C*ID", "".join(cells[0] for _, cells in head)):
+    if not re.fullmatch("C*ID[CDI]*", "".join(cells[0] for _, cells in head)):
         yield replace(sheet, rows=rows)
         return
     kept = (row for row in rows if row[1][0] != "C")

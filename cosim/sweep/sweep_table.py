@@ -29,11 +29,13 @@ HEADLINES = {
     "cost_saved_fraction": ("Cost saved", "z.1%"),
     "mean_air_excess_K": ("Air excess, K", ".3f"),
     "max_food_degC": ("Warmest food, °C", ".2f"),
+    "max_food_above_K": ("Food above, K", ".2f"),
     "max_suction_bar": ("Highest bar", ".2f"),
     "suction_excess_fraction": ("Time above", ".1%"),
     "compressor_switches": ("Switches", "d"),
 }
 _SAVINGS = {"energy_saved_fraction": "energy_kWh", "cost_saved_fraction": "cost"}
+_FOOD_ABOVE = "max_food_above_K"
 _NOT_RUN = failed("It has not been run yet.")
 _NOT_SCORES = {"format_version", "complete", "error", "controller"}
 
@@ -53,7 +55,10 @@ class Sweep:
     @property
     def headlines(self) -> list[str]:
         scores = [kpis for _, _, kpis in self.runs()]
-        return [key for key in HEADLINES if any(kpis.get(key) is not None for kpis in scores)]
+        # The warmest food of a store with chilled and frozen cases says nothing of the frozen.
+        is_grouped = any("by_group" in kpis for kpis in scores)
+        keys = (k for k in HEADLINES if k != ("max_food_degC" if is_grouped else _FOOD_ABOVE))
+        return [key for key in keys if any(kpis.get(key) is not None for kpis in scores)]
 
     def runs(self) -> Iterator[tuple[int, Point, Kpis]]:
         """Each with its savings against the baseline under the same settings, if that is swept."""
@@ -73,6 +78,7 @@ def upper_limits(limits: Limits) -> dict[str, float]:
     return {
         "mean_air_excess_K": AIR_EXCESS_ALLOWED_K,
         "max_food_degC": float(np.max(limits.food_max_degC)),
+        _FOOD_ABOVE: 0.0,
         "suction_excess_fraction": TIME_OVER_ALLOWED,
     }
 
@@ -85,7 +91,8 @@ def as_csv(sweep: Sweep) -> str:
         for key, value in kpis.items()
         if key not in _NOT_SCORES and not isinstance(value, list | dict)
     )
-    scores = list(dict.fromkeys([*(key for key in HEADLINES if key not in _SAVINGS), *found]))
+    leading = (key for key in HEADLINES if key not in (*_SAVINGS, _FOOD_ABOVE))
+    scores = list(dict.fromkeys([*leading, *found]))
     # A key such as duration_s is also the name of a score.
     scores = [key for key in scores if key not in keys]
     rows: list[list[object]] = [

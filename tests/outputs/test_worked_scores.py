@@ -197,3 +197,44 @@ def test_a_run_of_no_steps_has_no_means():
         mean_power_kW=None,
         gamma_switch=None,
     )
+
+
+def test_each_group_has_its_own_pressure_limit_and_the_store_has_the_worst():
+    ((steps, _),) = decoded(
+        TIMES_S, DECISIONS, **SIGNALS | {"suction": [[4, 1], [5, 2], [4, 1], [3, 2.5]]}
+    )
+    scores = Scores(Limits(air_min_degC=-9, air_max_degC=9), [Schedule.of(4.5), Schedule.of(1.5)])
+    scores.add(steps)
+    assert [list(group.values()) for group in scores.pressures()] == [
+        pytest.approx([3, 3.9, 5, 0.2]),
+        pytest.approx([1, 1.65, 2.5, 0.5]),
+    ]
+    assert_scores(
+        scores,
+        min_suction_bar=1,
+        mean_suction_bar=3.9,
+        max_suction_bar=5,
+        suction_excess_fraction=0.5,
+        gamma_con=0.2 * 0.25 + 0.2 * 0.25 + 0.3,
+    )
+
+
+@pytest.mark.parametrize("cuts", [(), (40,)])
+def test_the_compressors_drew_what_fans_and_cases_did_not(cuts):
+    meters = {"energy": [5, 6, 9, 15], "cooling_energy": [2, 3, 12, 22], "cuts": cuts}
+    fans, cases = {"condenser_energy": [1, 1.5, 1.75, 2]}, {"case_energy": [4, 5, 6, 7]}
+    for parts, kWh in ((fans | cases, (6, 1, 3)), (fans, (9, 1, 0)), (cases, (7, 0, 3))):
+        expected = dict(zip(("compressor_kWh", "condenser_kWh", "case_kWh"), kWh, strict=True))
+        assert_scores(scored(**meters, **parts), cooling_kWh=20, **expected)
+    assert not scored().result().keys() & {"compressor_kWh", "cooling_kWh"}
+
+
+@pytest.mark.parametrize("cuts", [(), (100,), (200, 1900)])
+def test_air_is_excused_in_a_defrost_and_for_half_an_hour_after(cuts):
+    # The instants weigh 50, 100, 900, 850.5 and 0.5 s, and the air is 2 K too warm throughout.
+    times_s, scores = [0, 100, 200, 1900, 1901], Scores(Limits())
+    signals = {"air": [[7, 7]] * 5, "suction": [1] * 5, "power": [1] * 5}
+    defrosting = [[0, 0], [1, 0], [0, 0], [0, 0], [0, 0]]
+    for steps, _ in decoded(times_s, DECISIONS, cuts=cuts, defrosting=defrosting, **signals):
+        scores.add(steps)
+    assert_scores(scores, mean_air_excess_K=1 + 50.5 / 1901, max_air_degC=7)

@@ -29,7 +29,6 @@ _COLUMNS = {
     "starts_per_h": ("Starts an hour", ".1f"),
     "shortest_run_s": ("Shortest run, s", ".0f"),
     "compressor_kWh": ("Compressors, kWh", ".1f"),
-    "min_suction_bar": ("Lowest suction, bar", ".2f"),
     "mean_suction_bar": ("Mean suction, bar", ".2f"),
     "max_suction_bar": ("Highest suction, bar", ".2f"),
     "suction_excess_fraction": ("Above its limit", ".1%"),

@@ -96,7 +96,7 @@ def side_by_side(
         )
         for name, start, colour in zip(overviews, starts, cycle(COLOURS)):
             title, across = plain(name[: 110 // count]), panels[0].get_xaxis_transform()
-            above = 1.06 + 0.16 * bool(panels[0].get_legend())
+            above = 1.06 + 0.2 / heights[0] * bool(panels[0].get_title("left"))
             panels[0].text(start, above, title, transform=across, color=colour, weight="bold")
         currency = plain(str(kpis[first]["currency"])) if "cost" in overviews[first] else None
         _overlay(figure, overviews, baseline(kpis), currency, (unit_s, unit), scenario.store_limits)

@@ -16,7 +16,7 @@ from cosim.outputs.report.score_table import Kpis, worst_first
 from cosim.scenario.schema import Scenario
 from optimizers import Schedule
 
-_MOST_GROUPS, _WORST_CASES, _MOST_NAMES, _NAME_CHARACTERS = 8, 4, 120, 24
+_MOST_GROUPS, _WORST_CASES, _MOST_NAMES, _NAME_CHARACTERS = 8, 4, 120, 20
 _MAP_K, _ROW_HEIGHT, _MEAN_S = 4.0, 0.068, 900.0
 _WEATHER, _FOOD, _AIR, _DEFROST = "0.15", "#a0522d", "#8fb8d6", "0.72"
 _PARTS = {"case_energy": ("Cases", "#9aa7b1"), "condenser_energy": ("Condenser fans", "#2e8b57")}
@@ -32,6 +32,12 @@ def store_figure(
     room = 0.22 * len(drawing.panels) / (1.45 * sum(p.height for p in drawing.panels.values()))
     top = figure.subplotpars.top - 0.2 / figure.get_figheight()
     figure.subplots_adjust(left=0.135, top=top, hspace=room)
+    # The one time axis is far below most panels, so its ticks are drawn across them.
+    *above, last = figure.axes[: len(drawing.panels)]
+    ticks = [tick for tick in last.get_xticks() if 0 < tick < last.get_xlim()[1]]
+    for panel in above:
+        across = panel.get_xaxis_transform()
+        panel.vlines(ticks, 0, 1, "0.3", alpha=0.25, linewidth=0.6, transform=across)
     return figure
 
 
@@ -44,7 +50,7 @@ class _Drawing:
         self._borders = np.cumsum([len(group.cases) for group in groups[:-1]]) + 0.5
         ranked = worst_first([case for run in runs for case in run["by_case"]], self._limits)
         self._worst = list(dict.fromkeys(case["case"] - 1 for case in ranked))[:_WORST_CASES]
-        panels = {"price": Panel("Price", 0.7)} if "cost" in overview else {}
+        panels = {"price": Panel("", 0.7)} if "cost" in overview else {}
         panels["power"] = Panel("Power, kW", 1.2)
         if overview.keys() & {"outdoor_min", "condensing_min"}:
             panels["weather"] = Panel("°C")

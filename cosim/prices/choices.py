@@ -19,18 +19,20 @@ class Reading:
     """
 
     path: Path
-    zone: str | None
-    timezone: str | None
-    unit: str | None
-    date_order: str | None
-    labels: str | None
-    column: str | None
-    sheet: str | None
-    decimal: str | None
-    interval_min: int | None
+    zone: str | None = None
+    timezone: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    labels: str | None = None
+    column: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    interval_min: int | None = None
     notes: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     what: str = "price"
+    store_timezone: str | None = None
+    """The clock of a tariff with no dates, if neither it nor an option names one."""
     limit_bytes: int = field(default_factory=lambda: LIMIT_BYTES)
 
     def note(self, sentence: str) -> None:

@@ -1,19 +1,23 @@
 """Reads a price file: table, roles of columns, one series, time labels, intervals in UTC."""
 
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cosim.errors import InputError
-from cosim.prices.cells.money import given_unit
+from cosim.prices.cells.money import given_unit, is_demand_charge
 from cosim.prices.cells.stamps import ABSENT
 from cosim.prices.cells.timezones import (
     DAY_S,
     HOUR_S,
+    NOMINAL_DAY,
+    to_utc,
     Seconds,
     find_zone,
     named_zone,
@@ -23,11 +27,17 @@ from cosim.prices.cells.timezones import (
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.long_form import Column, Table, load_table
 from cosim.prices.layout.roles import Role, assign_roles, drop_remarks
-from cosim.prices.layout.weekdays import spread_over_week
+from cosim.prices.layout.weekdays import has_dates, spread_over_week
+from cosim.prices.layout.records import OpenEiError
+from cosim.prices.tariffs.charges import Rates
+from cosim.prices.tariffs.openei import read_openei
+from cosim.prices.tariffs.typed import is_tariff, read_typed
 from cosim.prices.picking.by_zone import pick_series
 from cosim.prices.series import Prices
 from cosim.prices.timing.intervals import Timeline
 from cosim.prices.timing.labels import Labels, read_labels, time_columns
+
+_Read = TypeVar("_Read")
 
 
 def read_prices(
@@ -51,9 +61,29 @@ def read_prices(
     reading = Reading(
         Path(path), zone, timezone, unit, date_order, labels, column, sheet, decimal, interval_min
     )
+    return read_series(reading)
+
+
+def read_series(reading: Reading) -> Prices:
+    """`read_prices`, for a run, which may know the store's clock."""
+    return _settled(reading, _read)
+
+
+def read_rates(path: Path, timezone: str) -> Rates:
+    """A tariff that is charged on top of other prices, and so need not price energy."""
+
+    def read(reading: Reading) -> Rates:
+        if isinstance(rates := _load(reading, is_on_top=True), Table):
+            raise reading.error("it has dates. Give it as --prices, or leave the dates out.")
+        return rates
+
+    return _settled(Reading(path, what="tariff", store_timezone=timezone), read)
+
+
+def _settled(reading: Reading, read: Callable[[Reading], _Read]) -> _Read:
     _check_options(reading)
     try:
-        prices = _read(reading)
+        prices = read(reading)
     except InputError:
         # A fault that follows an open choice may be the stand-in's.
         if not reading.questions:
@@ -79,19 +109,64 @@ def _check_options(reading: Reading) -> None:
         raise InputError("--interval-min must be between 1 minute and a year.")
 
 
+def _load(reading: Reading, is_on_top: bool = False) -> Table | Rates:
+    """A tariff, or else the table of a plain series."""
+    try:
+        table = load_table(reading)
+    except OpenEiError:
+        if (rates := read_openei(reading)) is None:
+            raise
+        return replace(rates, timezone=str(_known(reading.timezone, reading, is_daily=True)))
+    above = [text for text in table.title if is_demand_charge(text) and re.search(r"\d", text)]
+    caveats = tuple(f"Left out of the bill, as it is in no row: {quote(text)}." for text in above)
+    if not (is_tariff(table) or (is_on_top and not has_dates(table))):
+        reading.notes.extend(caveats)
+        return table
+    rates, times = read_typed(table, reading)
+    zone = clock_zone(times.labels, table, reading) if times.labels else None
+    clock = _known(str(zone) if zone else reading.timezone, reading, is_daily=True)
+    return replace(rates, timezone=str(clock), caveats=rates.caveats + caveats)
+
+
+def _known(timezone: str | None, reading: Reading, is_daily: bool) -> tzinfo:
+    if timezone is None and is_daily and (timezone := reading.store_timezone):
+        reading.note("The file states no time zone, so it follows the store's clock.")
+    if timezone is None:
+        reading.ask(
+            "Which time zone? (the file states none) Give --timezone with a name such as "
+            "America/Chicago or Europe/Berlin, or an offset such as UTC or UTC+10:00."
+        )
+    return UTC if timezone is None else named_zone(timezone)
+
+
+def _repeats(days: int) -> str:
+    how = {1: "daily. It is shown on", 7: "weekly. It is shown from Monday,"}
+    shown = how.get(days, "yearly. It is shown from Monday,")
+    return f"The file has no dates, so it repeats {shown} 1 January 2001."
+
+
+def _from_rates(rates: Rates, reading: Reading) -> Prices:
+    days = rates.cycle_days
+    span = to_utc(NOMINAL_DAY + np.array([0, days * DAY_S]), named_zone(rates.timezone))[0]
+    start, end, per_kwh = rates.energy(*span.tolist())
+    if not start.size:
+        raise reading.error(
+            "it has no price of energy. Add one, or give it as --tariff on top of --prices."
+        )
+    notes = (f"Time zone: {rates.timezone}.", *reading.notes, _repeats(days))
+    return Prices(start, end, per_kwh, rates.currency, rates.timezone, True, notes, days, rates)
+
+
 def _read(reading: Reading) -> Prices:
-    table = spread_over_week(load_table(reading), reading)
+    if isinstance(table := _load(reading), Rates):
+        return _from_rates(table, reading)
+    table = spread_over_week(table, reading)
     roles = assign_roles(table, reading)
     series = pick_series(drop_remarks(table, roles, reading), roles, reading)
     table = series.table
     best, *others = time_columns(table, roles)
     labels = read_labels(table, best, reading)
-    if not (stated := clock_zone(labels, table, reading)):
-        reading.ask(
-            "Which time zone? (the file states none) Give --timezone with a name such as "
-            "America/Chicago or Europe/Berlin, or an offset such as UTC or UTC+10:00."
-        )
-    clock = stated or UTC
+    clock = clock_zone(labels, table, reading) or _known(None, reading, labels.is_daily)
     start, end, per_kwh = Timeline(table, series.per_kwh, clock, reading).intervals(labels)
     local = local_zone(labels, clock, others, table, reading)
     edge = "ends" if labels.marks_end else "starts" if labels.end is None else "starts and ends"
@@ -102,9 +177,7 @@ def _read(reading: Reading) -> Prices:
         *reading.notes,
     ]
     days = 7 if table.is_weekly else 1
-    if labels.is_daily:
-        how = "weekly. It is shown from Monday," if table.is_weekly else "daily. It is shown on"
-        notes.append(f"The file has no dates, so it repeats {how} 1 January 2001.")
+    notes += [_repeats(days)] * labels.is_daily
     currency = series.unit.currency
     return Prices(start, end, per_kwh, currency, str(local), labels.is_daily, tuple(notes), days)
 

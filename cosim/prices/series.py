@@ -17,6 +17,7 @@ from cosim.prices.cells.timezones import (
     named_zone,
     to_utc,
 )
+from cosim.prices.tariffs.charges import Rates, recurring
 
 _LISTED_GAPS = 5
 _BATCH_ROWS = 50_000
@@ -30,7 +31,8 @@ class Prices:
     Intervals are in time order and do not overlap, but may leave gaps. `timezone` is the local
     time for a start with no offset. If `daily`, the intervals are those of `days` days from
     1 January 2001, and `window` repeats them by the local clock.
-    `notes` say how the file was understood.
+    `notes` say how the file was understood. A tariff with seasons, tiers or other charges has
+    them in `rates`, and `per_kwh` is then the price of its first tier.
     """
 
     start: NDArray[np.int64]
@@ -41,6 +43,7 @@ class Prices:
     daily: bool = False
     notes: tuple[str, ...] = ()
     days: int = 1
+    rates: Rates | None = None
 
     def describe(self) -> str:
         """What was understood, a sentence to a line."""
@@ -52,6 +55,7 @@ class Prices:
             f"{self._span(self.start[0], self.end[-1])}, between {_decimal(self.per_kwh.min())} "
             f"and {_decimal(self.per_kwh.max())} {self.currency}/kWh.",
             *self.notes,
+            *(self.rates.describe() if self.rates else ()),
             *(f"Gap: {self._span(self.end[i], self.start[i + 1])}." for i in gaps[:_LISTED_GAPS]),
         ]
         if len(gaps) > _LISTED_GAPS:
@@ -95,7 +99,8 @@ class Prices:
             gap = self._span(gap_starts[touched][0], gap_ends[touched][0])
             raise InputError(
                 f"{run}, but there is a gap in the prices {gap}. "
-                "Choose another --start, shorten duration_s, or fill the gap in the file."
+                "Choose another --start, shorten duration_s, fill the gap in the file, or let the "
+                "price before it hold with --set prices.fill_min=MINUTES."
             )
         kept = (known.end > begin) & (known.start < finish)
         starts, ends = known.start[kept].clip(begin), known.end[kept].clip(None, finish)
@@ -111,19 +116,16 @@ class Prices:
 
     def _repeated(self, begin: int, finish: int) -> "Prices":
         """The repeating tariff on every day of a run, and on some days to either side."""
+        if self.rates:
+            start, end, prices = self.rates.energy(begin, finish)
+            # Empty intervals at both ends, so that a run which begins in a gap shows it.
+            start, end = (np.concatenate([[begin], edge, [finish]]) for edge in (start, end))
+            prices = np.pad(prices, 1)
+            return replace(self, start=start, end=end, per_kwh=prices)
         zone = named_zone(self.timezone)
-        midnight, cycle = to_utc(np.array([NOMINAL_DAY]), zone)[0][0], self.days * DAY_S
-        cycles = np.arange((begin - NOMINAL_DAY) // cycle - 2, (finish - NOMINAL_DAY) // cycle + 3)
-        days = NOMINAL_DAY + cycles[:, None] * cycle
-        start, end = (
-            to_utc((days + edge - midnight).ravel(), zone)[0] for edge in (self.start, self.end)
-        )
-        # An edge in the skipped hour must not pass the edges that follow it.
-        edges = np.minimum.accumulate(np.stack([start, end], axis=1).ravel()[::-1])[::-1]
-        start, end = edges[::2], edges[1::2]
-        kept = end > start
-        prices = np.tile(self.per_kwh, len(days))
-        return replace(self, start=start[kept], end=end[kept], per_kwh=prices[kept])
+        edges = np.stack([self.start, self.end], 1) - to_utc(np.array([NOMINAL_DAY]), zone)[0]
+        start, end, at = recurring(edges, self.days * DAY_S, begin, finish, zone)
+        return replace(self, start=start, end=end, per_kwh=self.per_kwh[at])
 
 
 def _decimal(price: float) -> str:

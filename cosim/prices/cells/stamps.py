@@ -157,3 +157,12 @@ def _serial(text: str) -> Stamp | None:
         return None
     day = datetime(1970, 1, 1) + timedelta(seconds=seconds)
     return Stamp(day.year * 10000 + day.month * 100 + day.day, FIXED_ORDER, seconds % DAY_S, offset)
+
+
+def month_number(word: str) -> int:
+    """From 1, for a month's name or number in lower case. It is 0 for any other word."""
+    if word.isdecimal():
+        return int(word) if len(word) < 3 and int(word) <= 12 else 0
+    endings = "uary|uar|ruary|ruar|ch|z|il|e|i|y|ust|t|tember|ober|ember"
+    found = re.fullmatch(f"({'|'.join(_MONTHS)})({endings})?", word)
+    return _MONTHS[found[1]] if found else 0

@@ -38,7 +38,8 @@ HALF_HOUR = Term("sp", "settlement ?period|trading ?period|時刻コード|half 
 MINUTE = Term("minutes?|min")
 DURATION = Term("duration|length|dauer")
 YEAR = Term("year|jahr|año|ano|année|år")
-MONTH = Term("month|monat|mes|mois")
+MONTH = Term("months?|monate?|mes|mois")
+MONTHS = Term("months?|monate?|mes|meses|mois")
 DAY = Term("days?|tage?|día|dia|jour|dag")
 TIME = Term("ts|dt|data|dato|doba|tid|utc|gmt|epoch|unix", "date|time|datum|zeit|fecha|日|時")
 CLOCK_CHANGE = Term("fold|summer time", "dst|repeated")
@@ -57,6 +58,15 @@ PRICE = Term(
     "price|lb?mp|preis|precio|prix|pris|prijs|tarif|プライス|価格|цена",
 )
 ALSO_PLACE = Term("^(spp|pun)$")
+# What stands beside "price" in a column's name. With any other word it may be a place: Price Hill.
+_OF_A_PRICE = re.compile(
+    r"(el|elec|electricity|energy|power|strom|arbeits?|börsen|spot|day|ahead|da|dam|rtm?|real|time"
+    r"|market|pool|system|clearing|settlement|point|area|zonal|nodal|unit|retail|wholesale|buy|sell"
+    r"|import|export|purchase|total|net|gross|incl?|excl?|ex|with|value|average|avg|mean|final"
+    r"|actual|hourly|marginal|locational|imbalance|index|current|amount|per|of|the|in|de|du|la|del"
+    r"|prices?|preise?|precios?|prix|pris(er)?|prijs|tariff?s?|lb?mp|rates?|costs?|vat|prc|rrp|rce"
+    r"|hoep|spp|mcp|smp|ssp|sbp|pun|cena|hinta|prezzo|preço|[km] ?wh|\d|\W|[^\0-\u024f])+"
+)
 TOTAL = Term("total|gesamt|lb?mp|lmp prc")
 SURCHARGE = Term("mcc|mcl|mlc|mghg|ghg|cong|tax|fee", "congestion|loss|component")
 ENERGY_PART = Term("mce|mec|ene", "energy")
@@ -70,6 +80,10 @@ ZONE = Term("hub|bzn|zona|gebiet|エリア", "(?<!time)(?<!time )zone|node|area|
 KIND = Term("type|kind")
 SUMMARY = Term("blocks?", "aggregat|average|summary")
 DEMAND_CHARGE = Term("", "(demand|capacity) (charge|rate)|leistungspreis")
+FIXED_CHARGE = Term("", "(fixed|standing|customer|meter|minimum) (charge|fee)|grundpreis")
+TIER_LIMIT = Term("up ?to|(tier|block) (limit|max)|(max|limit|to|bis) (k|m) ?wh?|^limit$")
+WINDOW = Term("window (min|minutes)|demand (window|interval)")
+SEASON_NAME = Term("summer|winter|spring|autumn|fall|sommer")
 OPENEI = Term("", "^(energy ?rate|demand ?rate|flat ?demand) ?stru")
 TARIFF_BAND = Term("day|night|high|low|ht|nt|shoulder|standard", "peak")
 REMARK = Term(
@@ -95,3 +109,9 @@ def is_temporal(name: str) -> bool:
 
 def mentions(text: str, wanted: str) -> bool:
     return f" {words(wanted)} " in f" {words(text)} "
+
+
+def is_only_a_price(name: str) -> bool:
+    """Whether the name says that it is a price, and could not be that of a place."""
+    plain = words(re.split(r"[\[(]", name)[0])[:60]
+    return PRICE(name) and not ALSO_PLACE(name) and _OF_A_PRICE.fullmatch(plain) is not None

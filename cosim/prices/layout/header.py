@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from cosim.prices.cells import vocabulary as says
-from cosim.prices.cells.money import find_unit, is_amount
+from cosim.prices.cells.money import find_unit, is_amount, is_demand_charge
 from cosim.prices.cells.stamps import ABSENT, find_dates, parse_ordinal, parse_span
 from cosim.prices.cells.timezones import find_zone
 
@@ -70,7 +70,12 @@ def _merit(row: list[str]) -> tuple[bool, int, int]:
 
 
 def _is_timed(names: list[str], rows: list[list[str]]) -> bool:
-    return any(map(says.is_temporal, names)) or any(parse_span(c) for row in rows for c in row)
+    """A tariff that holds at all times need not say so."""
+    if any(says.is_temporal(n) or says.TIER_LIMIT(n) or is_demand_charge(n) for n in names):
+        return True
+    return any(parse_span(c) or is_demand_charge(c) for row in rows for c in row) or any(
+        says.words(name) == "season" for name in names
+    )
 
 
 def _names(rows: list[list[str]], at: int, data_row: int) -> list[str]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cosim.files.rows import Row, Sheet
 from cosim.prices.cells import vocabulary as says
-from cosim.prices.cells.money import find_unit
+from cosim.prices.cells.money import find_unit, is_demand_charge
 from cosim.prices.cells.timezones import find_zone
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.header import Header, find_header
@@ -184,8 +184,13 @@ def unfold(table: Table, indices: list[int], name: str) -> Table:
     prices = _tidy("price", chain.from_iterable(c.values for c in across), codes.ravel())
     heads = np.tile(np.arange(width, dtype=np.int32), size)
     times = _tidy(name, [column.name for column in across], heads)
-    # Columns after the prices are sums and averages, unless they are the date.
-    after = [c for c in table.columns[indices[-1] + 1 :] if says.words(c.name).startswith("date")]
-    kept = table.columns[: indices[0]] + after
+    # Columns after the prices are sums and averages, unless they are the date or a tariff's.
+    terms = (is_demand_charge, says.FIXED_CHARGE, says.TIER_LIMIT, says.MONTHS)
+    after = [
+        c
+        for c in table.columns[indices[0] :]
+        if says.words(c.name).startswith("date") or any(term(c.name) for term in terms)
+    ]
+    kept = table.columns[: indices[0]] + [c for c in after if c not in across]
     long = replace(table, columns=kept).take(np.repeat(np.arange(size), width))
     return replace(long, columns=[*long.columns, times, prices])

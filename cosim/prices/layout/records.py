@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
+from cosim.errors import InputError
 from cosim.files.rows import Sheet
 from cosim.files.trees import Tree
 from cosim.prices.cells import vocabulary as says
@@ -46,12 +47,14 @@ def record_sheets(tree: Tree, reading: Reading) -> Iterator[Sheet]:
         yield Sheet(path, "", enumerate(chain([names], rows)), "record")
 
 
+class OpenEiError(InputError):
+    """The file is no table, but a tariff that has a reader of its own."""
+
+
 def refuse_openei(names: Iterable[str], reading: Reading) -> None:
     if any(map(says.OPENEI, names)):
-        raise reading.error(
-            "it is an OpenEI tariff, and those are not read. Type its energy rates as a table "
-            "with the columns days, from, to and $/kWh."
-        )
+        advice = "it is an OpenEI tariff, and those are read only as prices, and from JSON."
+        raise OpenEiError(str(reading.error(f"{advice} Download the one tariff as JSON.")))
 
 
 def _plain(node: dict[str, Tree], curve_type: str, reading: Reading) -> dict[str, Tree]:

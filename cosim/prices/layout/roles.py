@@ -39,7 +39,7 @@ YES, NO = ("y", "yes", "true", "1"), ("n", "no", "false", "0", "")
 
 def assign_roles(table: Table, reading: Reading) -> list[Role]:
     has_start = any(says.START(c.name) and says.is_temporal(c.name) for c in table.columns)
-    roles = [_role(column, has_start) for column in table.columns]
+    roles = [role_of(column, has_start) for column in table.columns]
     if not {Role.DATED, Role.CLOCK, Role.HOUR, Role.PERIOD, Role.DAY} & set(roles):
         first = [f"{column.name}: {column.cell(0)}" for column in table.columns]
         raise reading.error(
@@ -50,7 +50,7 @@ def assign_roles(table: Table, reading: Reading) -> list[Role]:
     return roles
 
 
-def _role(column: Column, has_start: bool) -> Role:
+def role_of(column: Column, has_start: bool) -> Role:
     name = column.name
     cells = [cell for cell in column.sample() if not says.is_blank(cell) and cell != name]
     cells = cells or [cell for cell in column.values[:200] if not says.is_blank(cell)]

@@ -76,10 +76,10 @@ def _likely_prices(names: dict[int, str], is_labelled: bool, is_titled: bool) ->
     def those(among: dict[int, str], test: Callable[[str], object]) -> dict[int, str]:
         return {i: name for i, name in among.items() if test(name)}
 
-    def is_priced(name: str) -> bool:
+    def is_priced(name: str, is_sure: bool = False) -> bool:
         unit = find_unit(name)
         is_rate = bool(unit.energy) and re.search(r"(?i)(/|per) ?[km]wh", name) is not None
-        is_named = says.PRICE(name) and not says.ALSO_PLACE(name)
+        is_named = says.is_only_a_price(name) if is_sure else says.PRICE(name)
         return is_named or bool(unit.currencies) or unit.cents or is_rate
 
     plausible = those(names, lambda name: is_priced(name) or not says.QUANTITY(name))
@@ -88,7 +88,7 @@ def _likely_prices(names: dict[int, str], is_labelled: bool, is_titled: bool) ->
         if not wholes:
             return plausible
         plausible = those(wholes, says.TOTAL) or wholes
-    priced = those(plausible, lambda name: is_priced(name) or says.TOTAL(name))
+    priced = those(plausible, lambda name: is_priced(name, is_sure=True) or says.TOTAL(name))
     if is_titled:
         priced = those(plausible, lambda name: says.words(name) in ("price", "rate"))
     # Where a label says that a row is a price, its column may be named after a quantity.

@@ -45,7 +45,7 @@ def pick_series(table: Table, roles: list[Role], reading: Reading) -> Series:
             decimals.observe(split_amount(cell)[0] for cell in column.sample())
     columns = zip(table.columns, roles, strict=True)
     table = replace(table, columns=[_merged(c) if r is Role.LABEL else c for c, r in columns])
-    table, unmatched = _named_rows(table, roles, reading)
+    table, unmatched = named_rows(table, roles, reading)
     at, unmatched = price_column(table, roles, unmatched, reading)
     zones = _zone_names(table, roles)
     if unmatched and not any(says.mentions(text, unmatched) for text in zones + table.title):
@@ -63,7 +63,7 @@ def pick_series(table: Table, roles: list[Role], reading: Reading) -> Series:
 
 
 def _refuse_demand_charges(table: Table, roles: list[Role], reading: Reading) -> None:
-    """Refuse a tariff with a charge on power, unless an option picks another part of it."""
+    """Refuse dated rows with a charge on power, unless an option picks another part of it."""
     picked = f"{reading.column or ''} {reading.zone or ''}".strip()
     texts = [text for column in table.columns for text in (column.name, *column.values[:50])]
     for text in filter(is_demand_charge, texts):
@@ -73,8 +73,8 @@ def _refuse_demand_charges(table: Table, roles: list[Role], reading: Reading) ->
             or not any(says.mentions(t, picked) for t in texts)
         ):
             raise reading.error(
-                f"{quote(text)} is a demand charge, and those are not read. To run on the energy "
-                "prices alone, name them with --column, or remove the charge."
+                f"{quote(text)} is a demand charge, which is not read from rows with dates. Name "
+                "the energy prices with --column, and add the charge by --demand-charge or --tariff."
             )
         reading.note(f"The demand charge {quote(text)} is left out of every cost.")
 
@@ -111,7 +111,7 @@ def _where(column: Column, test: Callable[[str], bool]) -> NDArray[np.bool_]:
     return np.array([test(value) for value in column.values])[column.codes]
 
 
-def _named_rows(table: Table, roles: list[Role], reading: Reading) -> tuple[Table, str]:
+def named_rows(table: Table, roles: list[Role], reading: Reading) -> tuple[Table, str]:
     """The rows that --zone names, by one label or by several with commas, and what is left."""
     if not reading.zone:
         return table, ""

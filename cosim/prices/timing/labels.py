@@ -43,6 +43,10 @@ class Labels:
     midnight: Seconds | None = None
     counts_periods: bool = False
 
+    def take(self, rows: NDArray[np.intp]) -> "Labels":
+        arrays = {key: v[rows] for key, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return Labels(**vars(self) | arrays)
+
 
 def time_columns(table: Table, roles: list[Role]) -> list[dict[Role, list[Column]]]:
     """The sets of columns that each tell the time; one that tells UTC comes first."""

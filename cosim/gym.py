@@ -110,7 +110,7 @@ class StoreEnv(gymnasium.Env[Observation, Any]):
         if ended := measured[0].time_s >= self._scenario.duration_s:
             session.advance()
         scores = session.recorder.scores
-        lost = scores.total("cost" if session.job.tariff else "energy")
+        lost = session.recorder.cost() if session.job.tariff else scores.total("energy")
         lost += self._penalty * scores.total("violation")
         reward, self._lost = self._lost - lost, lost
         return (

@@ -64,7 +64,9 @@ WEATHER = (
 )
 CONDITIONS = (
     *WEATHER,
-    Shortcut("prices", "prices.file", "FILE", "Electricity prices, CSV, xlsx, JSON or XML."),
+    Shortcut("prices", "prices.file", "FILE", "Market prices or a tariff, or `sample`."),
+    Shortcut("tariff", "prices.tariff", "FILE", "A tariff that is charged on top of --prices."),
+    Shortcut("demand_charge", "prices.demand_per_kW", "PRICE", "Per kW of a month's peak.", float),
     *READING_PRICES,
 )
 

@@ -16,10 +16,22 @@ FORMAT_VERSION = 1
 KPIS, SCENARIO, REPORT, OVERVIEW = "kpis.json", "scenario.toml", "report.html", "overview.npz"
 TRAJECTORY, DECISIONS = "trajectory.csv", "decisions.csv"
 PRICES, PORTS, MODEL = "run-prices.csv", "run-ports.toml", "run-model"
-WEATHER = "run-weather.csv"
+WEATHER, TARIFF = "run-weather.csv", "run-tariff"
 COMPARISON = "comparison.json"
 # The first file of each set is the one by which such a folder is known.
-RUN_FILES = (KPIS, SCENARIO, REPORT, OVERVIEW, TRAJECTORY, DECISIONS, PRICES, WEATHER, PORTS, MODEL)
+RUN_FILES = (
+    KPIS,
+    SCENARIO,
+    REPORT,
+    OVERVIEW,
+    TRAJECTORY,
+    DECISIONS,
+    PRICES,
+    TARIFF,
+    WEATHER,
+    PORTS,
+    MODEL,
+)
 COMPARISON_FILES = (COMPARISON, REPORT)
 
 PathArgument = str | PathLike[str]

@@ -7,6 +7,7 @@ from cosim.loop import catalogue
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.faults import ActuatorFaults
 from cosim.loop.master import cosimulate
+from cosim.loop.metering import MeterDisplay
 from cosim.loop.playback import Recording
 from cosim.loop.sensors import Sensors
 from cosim.loop.surroundings import Surroundings
@@ -14,6 +15,8 @@ from cosim.loop.tape import Activity, Layout, Tape
 from cosim.loop.timeline import intervals
 from cosim.plant.prepare import Blueprint
 from cosim.plant.stepping import Plant
+from cosim.prices.tariffs.billing import Meter
+from cosim.prices.tariffs.charges import Rates
 from cosim.scenario.schema import Scenario
 from cosim.weather import Calendar, Weather
 from optimizers import Schedule
@@ -29,6 +32,11 @@ class Tariff:
     csv: str
     source: str
     """Where they are from, in words for the report."""
+    rates: Rates | None = None
+    """With them, `per_kWh` has the prices of the first tier."""
+    caveats: tuple[str, ...] = ()
+    copy: bytes | None = None
+    """The file of the rates. Unless it is `prices.tariff`, it stands in place of `csv`."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,12 @@ class Job:
         """Per kWh, on the run's clock."""
         return self.tariff.per_kWh if self.tariff else None
 
+    def meter(self) -> Meter:
+        """A new one, at time 0."""
+        scenario, calendar = self.scenario, self.calendar
+        rates = (self.tariff and self.tariff.rates) or Rates(timezone=calendar.timezone)
+        return Meter(rates, calendar.start_utc, scenario.duration_s, scenario.lead_in_s)
+
     def surroundings(self) -> Surroundings | None:
         """Of a real store, if its FMU takes them."""
         market = self.scenario.supermarket
@@ -94,7 +108,9 @@ class Loop:
         self.controller = self.panel.controllers[0]
         tape.activity = Activity.PLANT
         self.plant = Plant(job.blueprint, duration_s, loads.at(0.0))
-        self.sensors = Sensors(scenario, self.plant, wiring.outputs, job.prices)
+        tariff = job.tariff
+        display = MeterDisplay(job.meter(), tariff.per_kWh) if tariff and tariff.rates else None
+        self.sensors = Sensors(scenario, self.plant, wiring.outputs, job.prices, display)
         broken = ActuatorFaults(scenario)
 
         decisions: float | list[float] = self.panel.sample_s
@@ -107,6 +123,7 @@ class Loop:
         edges = sorted(edge for period in scenario.periods.values() for edge in period)
         pace = job.blueprint.step_s, job.blueprint.experiment.grid_s
         instants = [*loads.changes_s(), broken.changes_s(), *changes, edges]
+        instants += [[scenario.lead_in_s]] * (scenario.lead_in_s > 0)
         timeline = intervals(decisions, instants, duration_s, *pace)
         self.steps: Iterator[float] = cosimulate(
             self.plant, self.panel.decide, self.sensors, loads, broken, timeline, tape

@@ -9,6 +9,7 @@ import numpy as np
 
 from cosim.loop.cap_sharing import CapSharing
 from cosim.loop.faults import SensorFaults
+from cosim.loop.metering import MeterDisplay
 from cosim.plant.matching.wiring import Bundle
 from cosim.plant.stepping import Plant
 from cosim.scenario.schema import Scenario
@@ -18,10 +19,15 @@ from optimizers.boundary.arrays import Floats
 
 class Sensors:
     def __init__(
-        self, scenario: Scenario, plant: Plant, outputs: Bundle, prices: Schedule | None
+        self,
+        scenario: Scenario,
+        plant: Plant,
+        outputs: Bundle,
+        prices: Schedule | None,
+        display: MeterDisplay | None = None,
     ) -> None:
         self.outputs, self._plant, self._prices = outputs, plant, prices
-        self._broken = SensorFaults(scenario)
+        self._broken, self._display = SensorFaults(scenario), display
         self._forecast = prices if scenario.prices.forecast == "day-ahead" else None
         self.power_cap_kW = scenario.limits.power_cap_kW
         self.share_kW = math.inf
@@ -44,6 +50,10 @@ class Sensors:
             values += self._deviation * self._random.standard_normal(len(values))
         if self._broken.faults:
             self._broken.distort(time_s, values[self._air], values[self._suction])
+        if display := self._display:
+            meter = self.outputs.spans.get("energy")
+            display.read(time_s, values.item(self._power), meter and values.item(meter.start))
+            self._prices, self._forecast = display.per_kWh, self._forecast and display.per_kWh
         cap_kW = self.power_cap_kW.at(time_s)
         # Copies, so that no array leads back to the states that have no sensor.
         whole = Measurement(
@@ -58,6 +68,8 @@ class Sensors:
             self._plant.valves_open,
             self._plant.compressors_on,
         )
+        if display:
+            whole = replace(whole, demand_charges=display.demand_charges)
         self.last = (whole,) if self._is_plain else self._by_group(whole, values)
         return self.last
 
@@ -92,6 +104,7 @@ class Sensors:
                 None if defrosting is None else defrosting.take(group.case_places),
                 condensing_degC,
                 store_kW,
+                demand_charges=whole.demand_charges,
             )
             for group, bar, rack_kW, cap_kW, condensing_degC in zip(
                 groups, bars, racks_kW, caps_kW, listed("condensing"), strict=True

@@ -8,6 +8,7 @@ from typing import Any
 
 from cosim.loop.alarm_log import AlarmLog
 from cosim.loop.job import Job
+from cosim.outputs.costs import Costs
 from cosim.outputs.equipment import Equipment
 from cosim.outputs.group_scores import GroupScores
 from cosim.outputs.overview import Overview
@@ -37,6 +38,7 @@ class Recorder:
         self.overview = Overview(
             scenario.duration_s, job.layout.cases * ("group_power" in outputs.spans)
         )
+        self._costs, self._lead_in_s = Costs(job), scenario.lead_in_s
         self._broken, self._alarms = False, alarms
         self._periods, self._events = scenario.periods, _events(job)
         spans = [*self._periods.values(), *self._events, *map(_after, self._events)]
@@ -49,8 +51,11 @@ class Recorder:
         self._broken = True  # After any failure here, later rows would follow a hole.
         steps, error = self._decoder.decode(block)
         if steps:
-            for whole in (self.scores, self._equipment, self._cold, self._groups, self.overview):
-                whole.add(steps)
+            self.overview.add(steps)
+            is_settled = steps.time_s[0] >= self._lead_in_s
+            if scored := steps if is_settled else steps.between(self._lead_in_s, math.inf):
+                for whole in (self.scores, self._equipment, self._cold, self._groups, self._costs):
+                    whole.add(scored)
             for (start_s, end_s), scores in self._parts.items():
                 overlaps = start_s < steps.time_s[-1] and end_s > steps.time_s[0]
                 if overlaps and (part := steps.between(start_s, end_s)):
@@ -65,6 +70,10 @@ class Recorder:
         if self._writer:
             self._writer.finish()
 
+    def cost(self) -> float:
+        """Of the run so far, if it has prices."""
+        return float(self._costs.result(self.scores.total("cost"))["cost"])
+
     def kpis(self) -> dict[str, Any]:
         def part(span: tuple[float, float]) -> dict[str, Any] | None:
             scores = self._parts[span].result()
@@ -76,6 +85,7 @@ class Recorder:
             for case, name in zip(equipment["by_case"], self._names, strict=True):
                 case["name"] = name
         return whole | {
+            **self._costs.result(whole["cost"]),
             **self._cold.result(self.scores.total("energy")),
             **self._alarms.result(),
             **groups,

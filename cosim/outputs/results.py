@@ -81,7 +81,16 @@ class Comparison:
         rows = {name: result.kpis for name, result in self.results.items()}
         table = pandas.DataFrame.from_dict(rows, orient="index")
         return table.drop(
-            columns=["periods", "events", "by_case", "by_compressor", "by_group", "notes"],
+            columns=[
+                "periods",
+                "events",
+                "by_case",
+                "by_compressor",
+                "by_group",
+                "notes",
+                "by_month",
+                "price_notes",
+            ],
             errors="ignore",
         )
 

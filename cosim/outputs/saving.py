@@ -25,8 +25,17 @@ def open_run(folder: Path, job: Job, force: bool, model: ModelCopy | None = None
     """
     scenario, tariff, copies = job.scenario, job.tariff, {}
     if tariff:
-        copies[files.PRICES] = tariff.csv.encode()
-        source = type(scenario.prices)(file=files.PRICES, forecast=scenario.prices.forecast)
+        source = scenario.prices
+        if tariff.copy is not None:
+            copies[files.TARIFF] = tariff.copy
+        if tariff.copy is None or source.tariff:
+            copies[files.PRICES] = tariff.csv.encode()
+            kept = source.model_dump(include={"forecast", "demand_per_kW", "window_min"})
+            source = type(source)(file=files.PRICES, tariff=source.tariff and files.TARIFF, **kept)
+        else:
+            zone = tariff.rates and tariff.rates.timezone
+            keys = {"file": files.TARIFF, "start": None, "timezone": zone}
+            source = source.model_copy(update=keys)
         scenario = scenario.model_copy(update={"prices": source, "calendar": Dates()})
     if scenario.weather.file:
         copies[files.WEATHER] = job.weather.csv(job.calendar).encode()
@@ -65,7 +74,10 @@ def close_run(folder: Path, recorder: Recorder, kpis: Mapping[str, Any]) -> None
 def _is_dated(job: Job) -> bool:
     """Whether more than the prices follows the calendar."""
     scenario = job.scenario
-    return bool(scenario.weather.file) or scenario.store.plant not in ("paper", "detailed")
+    has_rates = job.tariff and job.tariff.rates
+    return bool(
+        scenario.weather.file or scenario.weather.typical or has_rates
+    ) or scenario.store.plant not in ("paper", "detailed")
 
 
 def _facts(job: Job, error: str | None) -> dict[str, Any]:

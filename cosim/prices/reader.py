@@ -17,23 +17,23 @@ from cosim.prices.cells.timezones import (
     DAY_S,
     HOUR_S,
     NOMINAL_DAY,
-    to_utc,
     Seconds,
     find_zone,
     named_zone,
     offsets_at,
+    to_utc,
     zone_with,
 )
 from cosim.prices.choices import Reading, listing, quote
 from cosim.prices.layout.long_form import Column, Table, load_table
+from cosim.prices.layout.records import OpenEiError
 from cosim.prices.layout.roles import Role, assign_roles, drop_remarks
 from cosim.prices.layout.weekdays import has_dates, spread_over_week
-from cosim.prices.layout.records import OpenEiError
+from cosim.prices.picking.by_zone import pick_series
+from cosim.prices.series import Prices
 from cosim.prices.tariffs.charges import Rates
 from cosim.prices.tariffs.openei import read_openei
 from cosim.prices.tariffs.typed import is_tariff, read_typed
-from cosim.prices.picking.by_zone import pick_series
-from cosim.prices.series import Prices
 from cosim.prices.timing.intervals import Timeline
 from cosim.prices.timing.labels import Labels, read_labels, time_columns
 
@@ -75,6 +75,8 @@ def read_rates(path: Path, timezone: str) -> Rates:
     def read(reading: Reading) -> Rates:
         if isinstance(rates := _load(reading, is_on_top=True), Table):
             raise reading.error("it has dates. Give it as --prices, or leave the dates out.")
+        if rates.timezone != str(named_zone(timezone)):
+            raise reading.error("it names a time zone, but follows the store's clock. Remove that.")
         return rates
 
     return _settled(Reading(path, what="tariff", store_timezone=timezone), read)

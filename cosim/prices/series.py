@@ -106,6 +106,47 @@ class Prices:
         starts, ends = known.start[kept].clip(begin), known.end[kept].clip(None, finish)
         return replace(self, start=starts, end=ends, per_kwh=known.per_kwh[kept], daily=False)
 
+    def filled(self, longest_s: float) -> "tuple[Prices, list[str]]":
+        """With each short gap taken up by the price before it, and a note if there was one."""
+        gaps_s = self.start[1:] - self.end[:-1]
+        at = np.flatnonzero((gaps_s > 0) & (gaps_s <= longest_s) & (not self.daily))
+        if not at.size:
+            return self, []
+        end = self.end.copy()
+        end[at] = self.start[at + 1]
+        first = self._span(self.end[at[0]], end[at[0]])
+        note = f"Gaps in the prices that keep the price before them: {at.size:,}, first {first}."
+        return replace(self, end=end), [note]
+
+    def led_in(self, begin: int, lead_in_s: float) -> "Prices":
+        """If only a lead-in comes before the first price, the first day repeats in it."""
+        if self.daily or not 0 < self.start[0] - begin <= lead_in_s:
+            return self
+        first = self.start < self.start[0] + DAY_S
+        back = np.arange(-math.ceil(lead_in_s / DAY_S), 0)[:, None] * DAY_S
+        ends = self.end[first].clip(None, self.start[0] + DAY_S)
+        start, end = (
+            np.append(self.start[first] + back, self.start),
+            np.append(ends + back, self.end),
+        )
+        prices = np.append(np.tile(self.per_kwh[first], len(back)), self.per_kwh)
+        return replace(self, start=start, end=end, per_kwh=prices)
+
+    def lasts_s(self, time: int, longest_s: int) -> int:
+        """For how long there are prices after a time that ends a priced span."""
+        known = self._repeated(time - 1, time + longest_s) if self.daily else self
+        stops = known.end[np.append(known.start[1:] > known.end[:-1], True)]
+        return min(int(stops[stops >= time][0] - time), longest_s)
+
+    def plus(self, rates: Rates) -> "Prices":
+        """These prices, which have no gap, and those that a tariff adds to them."""
+        start, end, added = rates.energy(int(self.start[0]), int(self.end[-1]))
+        edges = np.unique(np.concatenate([self.start, self.end[-1:], start, end]))
+        at = np.searchsorted(start, edges[:-1], "right")
+        extra = np.append(0, added)[at] * (edges[:-1] < np.append(0, end)[at])
+        own = self.per_kwh[np.searchsorted(self.start, edges[:-1], "right") - 1]
+        return replace(self, start=edges[:-1], end=edges[1:], per_kwh=own + extra)
+
     def _span(self, begin: float, finish: float) -> str:
         """Local times, and UTC beside them where that differs."""
         local, utc = (

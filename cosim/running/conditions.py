@@ -1,19 +1,18 @@
 """The prices and the weather of a run, laid on one calendar."""
 
+import re
 from dataclasses import dataclass, field, replace
-from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cosim.errors import InputError
-from cosim.loop.job import Conditions, Tariff
+from cosim.loop.job import Conditions
 from cosim.prices.cells.timezones import instant_of, named_zone
+from cosim.running.pricing import Pricing
 from cosim.running.progress import Progress
-from cosim.scenario.load import SHIPPED
 from cosim.scenario.schema import PriceSource, Scenario, WeatherSource
 from cosim.weather import Calendar, Weather
 from cosim.weather.outdoors import SUMMER_DAY
-from optimizers import Schedule
 
 if TYPE_CHECKING:
     from cosim.prices import Prices
@@ -27,7 +26,7 @@ class Almanac:
     """Each file is read once, and each span of it is cut out once, for all its scenarios."""
 
     progress: Progress
-    _prices: "dict[str, Prices | None]" = field(default_factory=dict)
+    _prices: dict[str, Pricing | None] = field(default_factory=dict)
     _weather: "dict[str, Observations | None]" = field(default_factory=dict)
     _laid: dict[str, Conditions] = field(default_factory=dict)
 
@@ -39,7 +38,8 @@ class Almanac:
                 "A start is set, but there are no prices and no weather. "
                 "Add --prices FILE or --weather FILE."
             )
-        key = repr((scenario.prices, scenario.weather, scenario.calendar, scenario.duration_s))
+        span = scenario.calendar, scenario.duration_s, scenario.lead_in_s
+        key = repr((scenario.prices, scenario.weather, span))
         if key not in self._laid:
             self._laid[key] = self._lay(scenario)
             if is_indoors and scenario.weather.file:
@@ -50,13 +50,16 @@ class Almanac:
     def _lay(self, scenario: Scenario) -> Conditions:
         sources, duration_s = (scenario.prices, scenario.weather), scenario.duration_s
         price_key, weather_key = (repr(s.model_dump(exclude={"start"})) for s in sources)
-        if price_key not in self._prices or not scenario.prices.file:
-            self._prices[price_key] = _read_prices(scenario.prices, self.progress)
         if weather_key not in self._weather:
             self._weather[weather_key] = _read_weather(scenario.weather, self.progress)
-        prices, observed = self._prices[price_key], self._weather[weather_key]
-        calendar = _calendar(scenario, prices, observed)
-        tariff = _tariff(scenario.prices, prices, calendar, duration_s) if prices else None
+        observed = self._weather[weather_key]
+        price_key += str(timezone := _store_timezone(scenario, observed))
+        if price_key not in self._prices or not scenario.prices.file:
+            self._prices[price_key] = _read_prices(scenario.prices, timezone, self.progress)
+        pricing = self._prices[price_key]
+        calendar = _calendar(scenario, pricing.prices if pricing else None, observed)
+        tariff = pricing.tariff(scenario, calendar) if pricing else None
+        observed = observed and observed.led_in(calendar, scenario.lead_in_s)
         weather = (observed.window if observed else Weather.made_up)(calendar, duration_s)
         if scenario.weather.hottest_degC is not None:
             weather = replace(weather, hottest_degC=scenario.weather.hottest_degC)
@@ -93,19 +96,26 @@ def _options(source: PriceSource | WeatherSource, table: str, *general: str) -> 
     return options
 
 
-def _read_prices(source: PriceSource, progress: Progress) -> "Prices | None":
-    options = _options(source, "prices", "forecast")
-    if source.file is None:
-        return None
-    from cosim.prices import read_prices  # Most runs have no prices.
+def _read_prices(source: PriceSource, timezone: str | None, progress: Progress) -> Pricing | None:
+    _options(source, "prices", "forecast")
+    return Pricing.read(source, timezone, progress) if source.file else None
 
-    options.pop("start", None)
-    prices = read_prices(Path(source.file), **options)
-    progress.say(f"Prices: {_origin(source)}.\n{prices.describe()}")
-    return prices
+
+def _store_timezone(scenario: Scenario, observed: "Observations | None") -> str | None:
+    """As far as it is known without the prices. With nothing dated, any clock will do."""
+    start = scenario.calendar.start or scenario.prices.start or ""
+    if zone := scenario.calendar.timezone or (observed and observed.zone):
+        return str(zone) if scenario.calendar.timezone or str(zone) != "UTC" else None
+    is_local = not (observed and observed.is_utc) and not re.search(r"(?i)\d:.*[-+z]", start)
+    return "UTC" if is_local else None
 
 
 def _read_weather(source: WeatherSource, progress: Progress) -> "Observations | None":
+    if source.typical and source.file is None:
+        from cosim.weather.observations import made_up_year
+
+        _options(source, "weather", "hottest_degC", "typical")
+        return made_up_year()
     options = _options(source, "weather", "hottest_degC")
     if source.file is None:
         return None
@@ -114,19 +124,3 @@ def _read_weather(source: WeatherSource, progress: Progress) -> "Observations | 
     observed = read_weather(Path(source.file), **options)
     progress.say(f"Weather: {observed.source}.\n{observed.describe()}")
     return observed
-
-
-def _origin(source: PriceSource) -> str:
-    file = Path(source.file or "")
-    if file.parent == SHIPPED.resolve():
-        return "a synthetic day, made up for coldloop"
-    return file.name + (f", {source.zone}" if source.zone else "")
-
-
-def _tariff(source: PriceSource, prices: "Prices", calendar: Calendar, duration_s: float) -> Tariff:
-    start_utc = replace(calendar, timezone="UTC").local().strftime("%Y-%m-%dT%H:%M:%SZ")
-    prices, text = prices.window(start_utc, duration_s), StringIO()
-    prices.write_csv(text)
-    times_s = tuple(map(float, prices.start - calendar.start_utc))
-    per_kWh = Schedule(times_s, tuple(prices.per_kwh.tolist()))
-    return Tariff(per_kWh, prices.currency, start_utc, text.getvalue(), _origin(source))

@@ -18,12 +18,14 @@ from cosim.scenario.schema import FmuSource, Scenario
 from cosim.scenario.supermarket.timetable import is_timetable
 
 SHIPPED = Path(__file__).with_name("shipped")
+SAMPLE_TARIFF = SHIPPED / "sample-tariff.csv"
 ScenarioLike = Scenario | str | PathLike[str]
 Tables = dict[str, Any]
 
 _PLANTS = ("paper", "detailed")
 _PATH_KEYS = (
     ("prices", "file"),
+    ("prices", "tariff"),
     ("weather", "file"),
     ("fmu", "file"),
     ("fmu", "model"),
@@ -31,6 +33,7 @@ _PATH_KEYS = (
 )
 # An option that names a plant replaces the file's, of either kind.
 _RIVALS = {"file": ("model", "libraries"), "model": ("file",)}
+_NOT_OF_A_FILE = {"forecast", "tariff", "demand_per_kW", "window_min", "fill_min"}
 # These are values, though TOML writes them as tables: a later layer replaces them whole.
 _WHOLE = ("periods",)
 
@@ -170,7 +173,8 @@ def _anchored(data: Tables, folder: Path) -> Tables:
 
     for name, key in _PATH_KEYS:
         if isinstance(path := table(name).get(key), str | PathLike):
-            table(name)[key] = str(folder / path)
+            is_ours = (name, path) == ("prices", "sample") and not (folder / path).is_file()
+            table(name)[key] = str(SAMPLE_TARIFF.resolve() if is_ours else folder / path)
     if isinstance(paths := table("fmu").get("libraries"), list | tuple):
         table("fmu")["libraries"] = [
             str(folder / path) if isinstance(path, str | PathLike) else path for path in paths
@@ -205,7 +209,7 @@ def _merged(under: Tables, over: Tables, *, replacing_plant: bool = False) -> Ta
             continue
         if key in ("prices", "weather") and "file" in value and "file" in below:
             # What describes one file says nothing about another.
-            below = {name: below[name] for name in below.keys() & {"forecast"}}
+            below = {name: below[name] for name in below.keys() & _NOT_OF_A_FILE}
         if key == "fmu" and replacing_plant:
             rivals = {rival for name in value for rival in _RIVALS.get(name, ())}
             below = {name: item for name, item in below.items() if name not in rivals}

@@ -88,7 +88,7 @@ class Loads(Section):
 
 
 class PriceSource(Section):
-    file: str | None = Field(None, description="A price file, CSV, xlsx, JSON or XML")
+    file: str | None = Field(None, description='CSV, xlsx, JSON or XML, or "sample"')
     start: str | None = Field(None, description="The run's start, unless calendar.start is set")
     zone: str | None = Field(None, description="Which zone or node of the file")
     timezone: str | None = Field(None, description="The time zone of its times")
@@ -99,6 +99,16 @@ class PriceSource(Section):
     sheet: str | None = Field(None, description="Which sheet of a workbook")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
     interval_min: Count | None = Field(None, description="Length of an interval, in minutes")
+    tariff: str | None = Field(None, description="A tariff that is charged on top of the prices")
+    demand_per_kW: Annotated[NonNegative, Field(le=1e9)] | None = Field(
+        None, description="A charge on each month's peak, on top of the prices"
+    )
+    window_min: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60] | None = Field(
+        None, description="What a peak is the mean of; unset is the tariff's, or 15"
+    )
+    fill_min: NonNegative | None = Field(
+        None, description="A gap in the prices of up to this length keeps the price before it"
+    )
     forecast: Literal["day-ahead", "past"] = Field(
         "day-ahead", description="Whether controllers know prices ahead, or only so far"
     )
@@ -112,7 +122,9 @@ class WeatherSource(Section):
     date_order: Literal["dmy", "mdy"] | None = Field(None, description="Day or month first")
     sheet: str | None = Field(None, description="Which sheet of a workbook")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark")
-    typical: StrictBool | None = Field(None, description="Whether its days stand for any year's")
+    typical: StrictBool | None = Field(
+        None, description="Whether its days stand for any year's; with no file, a made-up year"
+    )
     hottest_degC: Annotated[Number, Field(ge=-70, le=60)] | None = Field(
         None, description="What the racks are checked for; unset is the file's highest"
     )
@@ -179,6 +191,7 @@ class Scenario(Section):
         "scenario", description="The title of reports"
     )
     duration_s: Annotated[Positive, Field(ge=0.1)] = Field(28800.0, description="Length of a run")
+    lead_in_s: NonNegative = Field(0.0, description="The first part of it, which is not scored")
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = Field(
         0, description="Seed of the sensor noise"
     )
@@ -303,6 +316,8 @@ class Scenario(Section):
                 for key in named
                 if key not in (*names, *range(1, len(names) + 1))
             ]
+        if self.lead_in_s >= self.duration_s:
+            problems.append("lead_in_s is a part of duration_s, and must be shorter than that")
         control = self.controller
         paces = (self.fmu.step_s or 1.0, control.sample_s, control.pi.valve_s)
         if self.duration_s / min(paces) > MAX_STEPS:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.prices.cells.timezones import DAY_S, HOUR_S, Seconds, offsets_at
+from cosim.prices.cells.timezones import DAY_S, HOUR_S, NOMINAL_DAY, Seconds, offsets_at
 from cosim.weather.outdoors import Calendar, Floats, Weather
 
 LIMIT_BYTES = 100_000_000
@@ -74,6 +74,16 @@ class Observations:
         )
         return "\n".join([found, *self.notes])
 
+    def led_in(self, calendar: Calendar, lead_in_s: float) -> "Observations":
+        """If a lead-in comes before the first temperature, the first day repeats in it."""
+        begin = calendar.start_utc if self.is_utc else calendar.wall_s(0)[0]
+        if self.is_typical or not (lead_in_s and 0 < self.times[0] - begin <= lead_in_s + HOUR_S):
+            return self
+        first = self.times < self.times[0] + DAY_S
+        back = np.arange(-(lead_in_s // DAY_S) - 1, 0).astype(np.int64)[:, None] * DAY_S
+        degC = np.append(np.tile(self.degC[first], len(back)), self.degC)
+        return replace(self, times=np.append(self.times[first] + back, self.times), degC=degC)
+
     def window(self, calendar: Calendar, duration_s: float) -> Weather:
         """The weather of a run. The first and the last value each hold for one step more."""
         times, degC = self.times, self.degC
@@ -131,6 +141,17 @@ class Observations:
     def _span(self, *times: int) -> str:
         ends = (f"{datetime.fromtimestamp(int(t), UTC):%Y-%m-%d %H:%M}" for t in times)
         return "from " + " to ".join(ends) + " UTC" * self.is_utc
+
+
+def made_up_year() -> Observations:
+    """A temperate year with warm and cold spells, hottest at 15:00 and in July."""
+    hours = np.arange(365 * 24)
+    turns = 2 * np.pi * hours / 24
+    season = 13 - 11 * np.cos((turns - 2 * np.pi * 20) / 365)
+    spells = 2.5 * np.sin(turns * 40 / 365) + 1.5 * np.sin(turns * 67 / 365)
+    degC = np.round(season + spells + 5 * np.cos(turns - 2 * np.pi * 15 / 24), 2)
+    source = f"a year from {degC.min():.0f} to {degC.max():.0f} °C, made up for coldloop"
+    return Observations(NOMINAL_DAY + hours * HOUR_S, degC, None, False, source, is_typical=True)
 
 
 def _offset(zone: tzinfo, utc: int) -> int:

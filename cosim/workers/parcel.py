@@ -73,6 +73,8 @@ class Packer:
         facts["fmu"] |= {} if scenario.fmu.file else {"file": fmu.stem}
         facts["controller"]["name"] = attribute if source else name
         facts["prices"]["file"] = conditions.tariff.csv if conditions.tariff else None
+        if conditions.tariff and conditions.tariff.rates:
+            facts["prices"]["tariff"] = repr(conditions.tariff.rates)
         if scenario.weather.file:
             facts["weather"]["file"] = conditions.weather.csv(conditions.calendar)
         if not self._remote:

@@ -53,8 +53,6 @@ def test_weekdays(shared, hourly):
     ("name", "message"),
     [
         ("nordpool_krsand.csv", "--zone.*'SE3', 'Oslo', 'Kr.sand'"),
-        ("tariff_demand.csv", "is a demand charge"),
-        ("urdb_tou.json", "is an OpenEI tariff"),
     ],
 )
 def test_asked_or_refused_by_name(shared, name, message):

@@ -6,6 +6,7 @@ from cosim.errors import InputError
 
 TIMES = ["2024-07-15T10:00Z", "2024-07-15T11:00Z"]
 ZONES = ["Kr.sand", "Kr. sand", "CT", "RS", "Øre Sund", "Cent-Nord", "FIN", "AB", "PUN", "SPP"]
+ZONES += ["Price Hill", "Tarifa"]
 
 
 @pytest.mark.parametrize("title", ["Prices in USD/MWh", "USD/MWh"])
@@ -48,19 +49,15 @@ def test_a_separator_within_a_label(read, separator, label):
     assert read(*map(separator.join, rows), zone=label).per_kwh.tolist() == [1.5, 1.5]
 
 
-@pytest.mark.parametrize(
-    "name", ["demand ($/kW)", "Demand charge", "Leistungspreis €/kW/a", "usd_per_kw", "p/kVA/day"]
-)
-def test_a_demand_charge_is_refused_unless_the_energy_price_is_named(read, name):
-    lines = [f"from,to,energy ($/kWh),{name}", "21:00,16:00,0.11,0", "16:00,21:00,0.31,24.5"]
-    for options in ({}, {"unit": "USD/kWh"}, {"column": name}):
+def test_a_demand_charge_beside_dates_is_refused_unless_the_energy_price_is_named(read):
+    lines = ["time,energy ($/kWh),demand ($/kW)", *(f"{time},0.11,24.5" for time in TIMES)]
+    for options in ({}, {"unit": "USD/kWh"}, {"column": "demand"}):
         with pytest.raises(InputError, match="is a demand charge"):
-            read(*lines, timezone="UTC", **options)
-    prices = read(*lines, timezone="UTC", column="energy")
-    assert prices.per_kwh.tolist() == [0.11, 0.31, 0.11]
-    assert "left out of every cost" in prices.describe()
+            read(*lines, **options)
+    assert "left out of every cost" in read(*lines, column="energy").describe()
 
 
-def test_a_demand_charge_in_a_row(read):
-    with pytest.raises(InputError, match=r"'\$/kW' is a demand charge"):
-        read("from,to,rate,unit", "0,16,0.1,$/kWh", "16,24,9,$/kW", timezone="UTC")
+@pytest.mark.parametrize("name", ["Price Hill", "Fort Price", "Pristina"])
+def test_a_place_that_sounds_like_a_price_is_asked_for(read, name):
+    with pytest.raises(InputError, match=f"--zone.*'Downtown', '{name}'"):
+        read(f"time,Downtown,{name}", *(f"{time},1.5,2.5" for time in TIMES), unit="USD/MWh")

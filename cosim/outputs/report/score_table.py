@@ -116,7 +116,13 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     saving("energy_kWh")
     saving("settled_energy_kWh", "with stored cold counted")
     add(f"Cost, {scores[0].get('currency') or ''}".rstrip(", "), "cost", ".2f")
+    if any(kpis.get("demand_cost") for kpis in scores):
+        add("  for energy", "energy_cost", ".2f")
+        add("  for demand", "demand_cost", ".2f")
     saving("cost")
+    add_if_any("Fixed charges, on top", "fixed_cost", ".2f")
+    if any(kpis.get("demand_cost") for kpis in scores):
+        add("Peak demand, kW", "peak_demand_kW", ".1f")
     add("Cooling, kWh", "cooling_kWh", ".1f")
     add("Cold gained by the end, kWh", "cold_gained_kWh", "z.2f")
     if min(limits.power_cap_kW.values) < float("inf"):

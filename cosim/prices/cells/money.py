@@ -46,7 +46,7 @@ _PLACE = re.compile(
     r"\b(CT|RS|KR|RP|ORE|CENT)\b(?!\.? ?(/|(?i:per|pro|[km]wh)))"
     rf"|(?i:(^({_WORD})[ .-]+|\b({_WORD})[.-])(?!p(er|ro|ri|re)|je\b|[km]wh|cent|ct)(?=[^\W\d]))"
 )
-_PER_POWER = re.compile(r"(?i)(/|\b(per|pro|je) ) ?k(w|va)(?![a-z]| ?h\b|-h)")
+_PER_POWER = re.compile(r"(?i)(/|\b(per|pro|je) ) ?k(w|var?)(?![a-z]| ?h\b|-h)")
 _UNIT_WORDS = re.compile(
     rf"(({_CODES}|euros?|dollars?|yen|cents?|cts?|pence|[öøo]re|rp|rappen|snt|kr|rs|zł|kč|[cp]"
     r"|(us|au?|ca|nz|r)\$|[€£$¢¥円₹]|[km]whr?|per|pro|[/. ])){0,8}"

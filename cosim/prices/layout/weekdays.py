@@ -66,7 +66,9 @@ def has_dates(table: Table) -> bool:
 
 def with_days_down(table: Table, reading: Reading) -> Table:
     """With one column of days, where the table has a column of prices for each."""
-    heads = [re.sub(r"(?i)[\[(].*|price|rate|preis", "", c.name).strip() for c in table.columns]
+    heads = [
+        re.sub(r"(?i)[\[(].*|\S*/.*|price|rate|preis", "", c.name).strip() for c in table.columns
+    ]
     across = {
         i: head
         for i, head in enumerate(heads)

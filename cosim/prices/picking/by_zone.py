@@ -74,7 +74,7 @@ def _refuse_demand_charges(table: Table, roles: list[Role], reading: Reading) ->
         ):
             raise reading.error(
                 f"{quote(text)} is a demand charge, which is not read from rows with dates. Name "
-                "the energy prices with --column, and add the charge by --demand-charge or --tariff."
+                "the energy prices with --column, and add it by --demand-charge or --tariff."
             )
         reading.note(f"The demand charge {quote(text)} is left out of every cost.")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -108,9 +108,10 @@ class Meter:
         found = []
         for period, usage, has in zip(self.periods, self._usages, self._has_window, strict=True):
             if usage.seconds and not has:
-                usage = Usage(**vars(usage) | {"readings": list(usage.readings)})
-                mean = [period.start_s + usage.seconds / 2], [usage.energy_kWh / usage.seconds]
-                _note_peaks(period, usage, np.array(mean[0]), 3600 * np.array(mean[1]))
+                usage = replace(usage, readings=list(usage.readings))
+                middle_s = np.array([period.start_s + usage.seconds / 2])
+                mean_kW = np.array([3600 * usage.energy_kWh / usage.seconds])
+                _note_peaks(period, usage, middle_s, mean_kW)
             found += [(period, usage)] * (usage.seconds > 0)
         return found
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import pairwise
 
 from cosim.files.downloads import read_members
 from cosim.files.trees import Tree, read_tree
@@ -176,7 +177,8 @@ class _Tariff:
         periods, found = self._fields.get(key, []), []
         for period in periods if isinstance(periods, list) else [""]:
             if isinstance(period, dict):
-                period = next((v for k, v in period.items() if k.endswith("Tiers")), [period])
+                inner = [tiers for name, tiers in period.items() if name.endswith("Tiers")]
+                period = inner[0] if inner else [period]
             if not isinstance(period, list) or not all(isinstance(t, dict) for t in period):
                 raise self._fault(key, "is not a list of periods, each a list of tiers")
             found.append([tier for tier in period if isinstance(tier, dict)])
@@ -206,7 +208,7 @@ class _Tariff:
         return limit if 0 < limit < 1e12 else math.inf
 
     def _rising(self, tiers: list[Tier], key: str) -> tuple[Tier, ...]:
-        for lower, upper in zip(tiers, tiers[1:], strict=False):
+        for lower, upper in pairwise(tiers):
             is_alike = lower[2:] == upper[2:]
             if is_alike and lower.up_to >= upper.up_to and lower.price != upper.price:
                 raise self._fault(key, "has tiers whose 'max' does not rise")

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim.files.decimals import Decimals
 from cosim.prices.cells import vocabulary as says
@@ -127,7 +128,9 @@ class _Prices:
     def _check_heads(self, amounts: dict[int, Column], times: Times) -> None:
         for column in amounts.values():
             words = re.sub(r"[\[(].*", "", column.name).split()
-            is_timed = any(parse_months(word) or 0 < len(parse_days(word)) < 7 for word in words)
+            is_timed = any(
+                len(parse_months(w)) % 12 or len(parse_days(w)) % 7 for w in words if w[0].isalpha()
+            )
             is_seasonal = says.SEASON_NAME(column.name) and not times.has_months
             if _kind(column.name) != "energy" and (is_timed or is_seasonal):
                 raise self._reading.error(
@@ -198,7 +201,7 @@ class _Prices:
         price /= (100 if unit.cents else 1) * (12 if is_yearly else 1)
         return _Entry(row, at, kind, Tier(price), bool(bases & {"day", "days", "tag", "d"}))
 
-    def _numbers(self, column: Column) -> np.ndarray:
+    def _numbers(self, column: Column) -> NDArray[np.float64]:
         """By the column's distinct cells. They are final once the decimal mark is settled."""
         cells = [re.sub(r"(?i) ?(kwh?|min).*", "", cell) for cell in column.values]
         numbers = self._decimals.parse(cells)
@@ -248,7 +251,9 @@ def _charges(entries: list[_Entry], month: int, times: Times, reading: Reading) 
             # A charge that stands beside each price of energy is still one charge.
             if entry.row not in with_energy or entry.tier not in [e.tier for e in ladder]:
                 ladder.append(entry)
-    _check_apart([(s, found) for (kind, *_, s), found in ladders.items() if kind == "energy"], times, reading)
+    _check_apart(
+        [(s, found) for (kind, *_, s), found in ladders.items() if kind == "energy"], times, reading
+    )
     charges: list[tuple[int, Charge]] = []
     for (kind, column, is_daily, spans), ladder in ladders.items():
         charge = Charge(kind, _tiers(ladder, times, reading), spans=spans, is_daily=is_daily)
@@ -285,9 +290,7 @@ def _tiers(ladder: list[_Entry], times: Times, reading: Reading) -> tuple[Tier, 
     return tuple(tiers)
 
 
-def _check_apart(
-    ladders: list[tuple[Spans, list[_Entry]]], times: Times, reading: Reading
-) -> None:
+def _check_apart(ladders: list[tuple[Spans, list[_Entry]]], times: Times, reading: Reading) -> None:
     spans = sorted((span, ladder[0]) for spans, ladder in ladders for span in spans)
     for ((_, end), one), ((start, _), other) in pairwise(spans):
         if start < end:

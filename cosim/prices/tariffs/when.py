@@ -127,7 +127,9 @@ def read_times(table: Table, candidates: list[Column], reading: Reading) -> Time
         ends = zip(*(read(column, parse_months, form) for column in seasons), strict=True)
         months = [parse_months(f"{min(first)}-{max(last)}") for first, last in ends]
     elif len(seasons) > 1:
-        raise reading.error(f"both {quote(seasons[0].name)} and {quote(seasons[1].name)} give months. Keep one.")
+        raise reading.error(
+            f"both {quote(seasons[0].name)} and {quote(seasons[1].name)} give months. Keep one."
+        )
     elif seasons:
         months = read(seasons[0], parse_months, form)
     if weekdays:

@@ -44,8 +44,7 @@ class Labels:
     counts_periods: bool = False
 
     def take(self, rows: NDArray[np.intp]) -> "Labels":
-        arrays = {key: v[rows] for key, v in vars(self).items() if isinstance(v, np.ndarray)}
-        return Labels(**vars(self) | arrays)
+        return Labels(*(v[rows] if isinstance(v, np.ndarray) else v for v in vars(self).values()))  # type: ignore[arg-type]
 
 
 def time_columns(table: Table, roles: list[Role]) -> list[dict[Role, list[Column]]]:

@@ -1,5 +1,6 @@
 """The array types that cross this package's boundaries."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,15 @@ class Each(tuple[float, ...]):
 
     def __neg__(self) -> Any:
         return np.negative(self)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        return np.array(self._array, dtype, copy=copy)
+
+    @cached_property
+    def _array(self) -> Floats:
+        array = np.fromiter(self, float)
+        array.flags.writeable = False
+        return array
 
 
 NumberOrEach = Any

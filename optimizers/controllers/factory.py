@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from optimizers.boundary.interface import Controller, Setup, StoreController
-from optimizers.controllers.rescaling import Rescaled, rescaled
+from optimizers.controllers.rescaling import OnRealGroup, rescaled
 
 _OURS: dict[str, tuple[str, Callable[[Any, Setup], Any]]] = {
     "conventional": (
@@ -32,7 +32,7 @@ def make(name: str, setup: Setup) -> Controller:
         controller: Controller = build(setup)
         return controller
     setup, unit_bar = rescaled(setup)
-    return Rescaled(inner := build(setup), inner.sample_s, unit_bar)
+    return OnRealGroup(inner := build(setup), inner.sample_s, setup, unit_bar)
 
 
 def make_for_store(name: str, setups: Sequence[Setup]) -> Sequence[Controller | StoreController]:

@@ -36,8 +36,15 @@ class Rack(Bank):
         self._time_s = self._need = 0.0
         self.failed = np.zeros(len(sizes), dtype=bool)
         self._counts = np.arange(len(sizes) + 1.0)
-        self.ladder: Floats = self._counts
+        self._ladder: Floats | None = self._counts
+
+    @property
+    def ladder(self) -> Floats:
         """The capacity that each count would give, were the rack switched to it now."""
+        if self._ladder is None:
+            order = [*self._queue(False, self._time_s)[::-1], *self._queue(True, self._time_s)]
+            self._ladder = np.cumsum([0.0, *self._sizes[order]])
+        return self._ladder
 
     @property
     def capacity(self) -> float:
@@ -45,7 +52,7 @@ class Rack(Bank):
 
     @property
     def available(self) -> int:
-        return len(self.ladder) - 1
+        return len(self._counts) - 1
 
     def count_for(self, capacity: Any) -> Any:
         """The inverse of `ladder`, as a fraction between two counts."""
@@ -59,10 +66,8 @@ class Rack(Bank):
             self.switch(running, time_s)
         if failed.tobytes() != self.failed.tobytes():
             self.failed = failed
-            self.ladder = self._counts = np.arange(np.count_nonzero(~failed) + 1.0)
-        if not self._is_equal:
-            order = [*self._queue(False, time_s)[::-1], *self._queue(True, time_s)]
-            self.ladder = np.cumsum([0.0, *self._sizes[order]])
+            self._counts = np.arange(np.count_nonzero(~failed) + 1.0)
+        self._ladder = self._counts if self._is_equal else None
 
     def switch_to(self, count: int, time_s: float) -> Flags:
         self._count_hours(time_s)

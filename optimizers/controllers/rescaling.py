@@ -11,6 +11,9 @@ from optimizers.boundary.schedule import Schedule
 
 DESIGN_BAR = 1.5
 """What a group's design pressure becomes."""
+# The condenser's lift is the best for this share of its rated heat, of which the racks draw this
+# much more for each kelvin of condensing.
+_USUAL_LOAD, _DEARER_K = 0.7, 0.008
 
 
 def rescaled(setup: Setup) -> tuple[Setup, float]:
@@ -29,11 +32,24 @@ def rescaled(setup: Setup) -> tuple[Setup, float]:
     ), unit
 
 
-class Rescaled:
-    def __init__(self, inner: Controller, sample_s: float, unit_bar: float) -> None:
+class OnRealGroup:
+    """Rescales the pressure, and floats the head as `conventional` does.
+
+    All our controllers get that rule, so that none of them wins or loses by it.
+    """
+
+    def __init__(self, inner: Controller, sample_s: float, setup: Setup, unit_bar: float) -> None:
         self._inner, self.sample_s, self._unit_bar = inner, sample_s, unit_bar
+        floats = setup.control.conventional.floating_head
+        self._condenser = condenser = setup.design.condenser if floats else None
+        if condenser:
+            usual_kW = _USUAL_LOAD * condenser.rated_kW
+            self._lift_K = condenser.best_lift_K(usual_kW, _DEARER_K * usual_kW)
 
     def step(self, measured: Measurement) -> Action:
-        return self._inner.step(
-            replace(measured, suction_bar=measured.suction_bar / self._unit_bar)
-        )
+        seen = replace(measured, suction_bar=measured.suction_bar / self._unit_bar)
+        action, outdoor_degC = self._inner.step(seen), measured.outdoor_degC
+        if not self._condenser or outdoor_degC is None or action.condensing_degC is not None:
+            return action
+        head_degC = max(round(outdoor_degC + self._lift_K, 1), self._condenser.least_degC)
+        return Action(action.valves, action.compressors, action.diagnostics, action.alarms, head_degC)

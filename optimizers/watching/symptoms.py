@@ -47,6 +47,10 @@ class Symptoms:
         self.upper_degC = setup.limits.by_case(setup.design.cases).air_max_degC
         self.upper_degC.flags.writeable = False
         self._sample_s, self._weight = sample_s, -math.expm1(-sample_s / _MEAN_S)
+        # A rated case is known to vary, with its covers and its goods, so only extremes count.
+        self._is_rated = setup.design.suction_bar is not None
+        band_K = self.upper_degC - setup.limits.by_case(setup.design.cases).air_min_degC
+        self._cold_K = band_K if self._is_rated else _COLD_K
         self._leap_K = jump_K(setup).min()
         self._last_degC: Floats | None = None
         self._over_K, self._duty, self._usual_duty = np.zeros((3, setup.design.cases))
@@ -71,14 +75,19 @@ class Symptoms:
         self._last_degC = air
         self._over_K += self._weight * (over_K - self._over_K)
         self._duty += self._weight * (valves - self._duty)
-        self._samples += 1
-        slow = max(1 / self._samples, min(self._sample_s / _USUAL_S, 1.0))
-        self._usual_duty += slow * (valves - self._usual_duty)
-        much = np.minimum(_SOME_DUTY + 2 * self._usual_duty * (self._over_K < _WARM_K), _FULL_DUTY)
-        is_pressed = (self._duty > much) & is_watched
+        is_pressed = (self._duty > self._much(valves)) & is_watched
         self._pressed_s = (self._pressed_s + self._sample_s) * is_pressed
-        self._cold_s = (self._cold_s + self._sample_s) * ((self._over_K < -_COLD_K) & ~valves)
+        self._cold_s = (self._cold_s + self._sample_s) * ((self._over_K < -self._cold_K) & ~valves)
         is_odd = is_odd or max(self._pressed_s.max(), self._cold_s.max()) >= PATIENCE_S
         return Sample(
             measured, valves, self._pressed_s, self._cold_s, self._is_thawing, bool(is_odd)
         )
+
+    def _much(self, valves: Flags) -> Floats | float:
+        """The duty from which a case counts as pressed."""
+        if self._is_rated:
+            return _FULL_DUTY
+        self._samples += 1
+        slow = max(1 / self._samples, min(self._sample_s / _USUAL_S, 1.0))
+        self._usual_duty += slow * (valves - self._usual_duty)
+        return np.minimum(_SOME_DUTY + 2 * self._usual_duty * (self._over_K < _WARM_K), _FULL_DUTY)

@@ -71,10 +71,12 @@ class NeutralZone:
         heading = bar + max(self._need - rack.capacity, 0.0) * _LEAD * pulse_bar
         if heading > top:
             wanted = self._need + max(bar - top, 0.0) / (_FROM_ABOVE * pulse_bar)
-            count = max(count, math.ceil(rack.count_for(wanted)))
+            if wanted > rack.capacity:
+                count = max(count + 1, round(rack.count_for(wanted)))
         elif bar < bottom:
             wanted = self._need + (bar - bottom) / (_FROM_BELOW * pulse_bar)
-            count = min(count, math.floor(rack.count_for(wanted)))
+            if wanted < rack.capacity:
+                count = min(count - 1, round(rack.count_for(wanted)))
         if count != rack.count:
             is_free = (rack.locked_s(time_s) == 0) & ~rack.failed
             fewest = np.count_nonzero(rack.on & ~is_free)

@@ -7,14 +7,15 @@ import numpy as np
 from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import ConventionalSettings
+from optimizers.controllers.conventional.set_points import SetPoints
 from optimizers.watching.watch import Findings
 
 # The loop answers, and the integral acts, in about so many pulses.
 _RESPONSE, _INTEGRAL = 2.0, 5.0
-# The set point stays under the limit by so many mean deviations of the air, over so many pulses.
-_DEVIATIONS, _DEVIATION_PULSES, _WIDEST_MARGIN = 0.7, 10.0, 0.3
 # The suction floats so that the busiest valve is open for this share of the time.
 _BUSIEST = 0.85
+# For at most so long after a defrost, a case that is still warm moves neither integral nor suction.
+_RECOVERY_S = 1800.0
 _DUTIES, _LEAST_LIFT_K = np.linspace(0.0, 1.0, 41), 2.0
 # Golden-ratio steps spread any run of neighbours evenly over the period.
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -23,60 +24,50 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 class Thermostats:
     def __init__(self, setup: Setup, settings: ConventionalSettings) -> None:
         design, self._sample_s, self._pulse_s = setup.design, settings.sample_s, settings.pulse_s
-        bands = setup.limits.by_case(design.cases)
-        self._upper_degC = bands.air_max_degC
-        self._for_food_K = np.maximum(bands.air_max_degC - bands.food_max_degC, 0.0)
-        self._widest_K = _WIDEST_MARGIN * (bands.air_max_degC - bands.air_min_degC)
+        self._set_points, self._revise_s = SetPoints(setup, settings), 0.0
         self._gain_K, self._integral, self._cooling = _size(setup, settings.pulse_s)
         self._weight = -math.expm1(-2 * settings.sample_s / settings.pulse_s)
-        self._noise_K = math.sqrt(2 / math.pi) * setup.air_noise_K
-        ranks = (np.arange(design.cases) * _GOLDEN % 1).argsort().argsort()
-        self._phases = ranks / design.cases
-        self._start_K: Floats | None = None
-        self._error_K, self._deviation_K, self._margin_K, self._owed_s = np.zeros((4, design.cases))
-        # Each case bridges the wait for its first turn.
-        duty = np.interp(self._integral, self._cooling, _DUTIES)
-        self._owed_s += duty * self._pulse_s * self._phases
-        self._periods = np.full(design.cases, -1.0)
-        self._open = np.zeros(design.cases, dtype=bool)
+        # A case's share of the period follows its coil, so that the vapour comes evenly.
+        order = (np.arange(design.cases) * _GOLDEN % 1).argsort()
+        coils = np.full(design.cases, design.air_wall_W_K)[order]
+        self._due_s = self._pulse_s * ((coils.cumsum() - coils) / coils.sum())[order.argsort()]
+        self._error_K, self._recovers_s = np.zeros((2, design.cases))
+        self._duty = np.interp(self._integral, self._cooling, _DUTIES)
+        self._owed_s = self._duty * self._due_s  # Each case bridges the wait for its first turn.
+        self._closed = np.zeros(design.cases, dtype=bool)
         self.shortage = 0.0
         """From −1, where every evaporator has capacity to spare, to 1 where one has none."""
 
     def switch(self, found: Findings, has_room: bool) -> Flags:
         """Without room in the manifold, pulses wait, as under a valve's pressure limit."""
-        measured, share = found.measured, self._sample_s / self._pulse_s
-        error_K = measured.air_degC - found.air_max_degC + self._for_food_K + self._margin_K
-        if self._start_K is None:
-            self._start_K = np.maximum(-error_K, 0.0)
-        # A case that starts cold is let up slowly, or its valve would stay shut until too late.
-        self._start_K *= 1 - share / _INTEGRAL
-        error_K += self._start_K
-        self._error_K += self._weight * (error_K - self._error_K)
-        deviation_K = np.minimum(np.abs(error_K), self._deviation_K + 0.3)
-        self._deviation_K += share / _DEVIATION_PULSES * (deviation_K - self._deviation_K)
+        time_s = found.measured.time_s
+        self._error_K += self._weight * (self._set_points.errors_K(found) - self._error_K)
+        if found.measured.defrosting is not None:
+            self._recovers_s[found.measured.defrosting] = time_s + _RECOVERY_S
+        if (is_due := self._due_s < time_s + 1e-6).any():
+            self._due_s += self._pulse_s * is_due
+            self._start_pulses(is_due & ~(found.held_shut | found.held_open), time_s)
+        if time_s >= self._revise_s:
+            self._revise_s = time_s + self._pulse_s
+            self._set_points.revise()
+            counts = ~(found.held_shut | found.held_open) & (self._recovers_s <= time_s)
+            busiest = self._duty.max(where=counts, initial=0.0)
+            self.shortage = max((busiest - _BUSIEST) / (1 - _BUSIEST), -1.0)
+        if not has_room:
+            return self._closed
+        is_open: Flags = self._owed_s > self._sample_s / 2
+        self._owed_s -= self._sample_s * is_open
+        return is_open
 
-        periods = np.floor(measured.time_s / self._pulse_s - self._phases + 1e-9)
-        if (is_due := periods > self._periods).any():
-            self._periods = periods
-            self._start_pulses(is_due & ~(found.held_shut | found.held_open), self._error_K)
-        self._open = self._owed_s > self._sample_s / 2 if has_room else np.zeros_like(self._open)
-        self._owed_s -= self._sample_s * self._open
-        return self._open
-
-    def _start_pulses(self, is_due: Flags, error_K: Floats) -> None:
-        proportional = self._gain_K * error_K
-        integral = np.clip(self._integral + proportional / _INTEGRAL, 0.0, 1.0)
-        is_served = self._owed_s < self._sample_s
-        self._integral = np.where(is_due & (is_served | (error_K < 0)), integral, self._integral)
-        duty = np.interp(self._integral + proportional, self._cooling, _DUTIES)
+    def _start_pulses(self, is_due: Flags, time_s: float) -> None:
+        proportional = self._gain_K * self._error_K
+        is_served = (self._owed_s < self._sample_s) & (self._recovers_s <= time_s)
+        self._integral += proportional / _INTEGRAL * (is_due & (is_served | (proportional < 0)))
+        self._integral = np.minimum(np.maximum(self._integral, 0.0), 1.0)
+        self._duty = np.interp(self._integral + proportional, self._cooling, _DUTIES)
         # What rounding to whole samples left over is carried into the next pulse.
         carried_s = np.minimum(self._owed_s, self._sample_s / 2)
-        self._owed_s = np.where(is_due, carried_s + duty * self._pulse_s, self._owed_s)
-        ripple_K = np.sqrt(np.maximum(self._deviation_K**2 - self._noise_K**2, 0.0))
-        self._margin_K = np.minimum(_DEVIATIONS * ripple_K + self._noise_K / 5, self._widest_K)
-        if is_due.any():
-            busiest = duty.max(where=is_due | (self._owed_s > 0), initial=0.0)
-            self.shortage = max((busiest - _BUSIEST) / (1 - _BUSIEST), -1.0)
+        self._owed_s = np.where(is_due, carried_s + self._duty * self._pulse_s, self._owed_s)
 
 
 def _size(setup: Setup, pulse_s: float) -> tuple[Floats, Floats, Floats]:

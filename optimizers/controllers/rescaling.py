@@ -52,4 +52,6 @@ class OnRealGroup:
         if not self._condenser or outdoor_degC is None or action.condensing_degC is not None:
             return action
         head_degC = max(round(outdoor_degC + self._lift_K, 1), self._condenser.least_degC)
-        return Action(action.valves, action.compressors, action.diagnostics, action.alarms, head_degC)
+        return Action(
+            action.valves, action.compressors, action.diagnostics, action.alarms, head_degC
+        )

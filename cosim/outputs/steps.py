@@ -102,7 +102,7 @@ class Decoder:
         layout, outputs, time_s = self._layout, self._outputs, block[:, tape.TIME]
         states = {key: values[:, span] for key, span in outputs.spans.items()}
         if "defrosting" in states:
-            states["excused"] = self._excused(time_s[:, None], states["defrosting"] > 0.5)
+            states["excused"] = self._excused(time_s[:, None], states["defrosting"].round() == 1)
         starts = block[:-1]
         decided = starts[:, tape.DECIDED] > 0
 
@@ -150,8 +150,7 @@ class Decoder:
     def _excused(self, time_s: Floats, defrosting: Flags) -> Floats:
         latest_s = np.maximum.accumulate(np.where(defrosting, time_s, self._defrosted_s))
         self._defrosted_s = latest_s[-1]
-        excused: Floats = (time_s - latest_s <= RECOVERY_S).astype(float)
-        return excused
+        return np.where(time_s - latest_s <= RECOVERY_S, 1.0, 0.0)
 
     def _impossible(self, time_s: float, column: int, value: float) -> RunError:
         key, span = next((k, s) for k, s in self._outputs.spans.items() if column < s.stop)

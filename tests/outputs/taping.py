@@ -20,9 +20,9 @@ def decoded(times_s, decisions, *, prices=None, cuts=(), **signals):
     columns = [np.reshape(values, (len(times_s), -1)) for values in signals.values()]
     ends = np.cumsum([0, *(column.shape[1] for column in columns)]).tolist()
     spans = dict(zip(signals, map(slice, ends, ends[1:]), strict=True))
-    width, (valves, rack, *_) = ends[-1], next(iter(decisions.values()))
+    width, (valves, rack, _, _, _, *set_points) = ends[-1], next(iter(decisions.values()))
     outputs = Bundle((), np.arange(width), np.full(width, 0.001), np.full(width, 7.0), spans)
-    layout = Layout(len(valves), len(rack), width)
+    layout = Layout(len(valves), len(rack), width, np.size(set_points))
     tape, decoder, blocks = Tape(layout), Decoder(layout, outputs, prices), []
     for time_s, row in zip(times_s, np.hstack(columns), strict=True):
         tape.write_state(time_s, (row - 7) * 1000)

@@ -204,6 +204,7 @@ def test_each_group_has_its_own_pressure_limit_and_the_store_has_the_worst():
         TIMES_S, DECISIONS, **SIGNALS | {"suction": [[4, 1], [5, 2], [4, 1], [3, 2.5]]}
     )
     scores = Scores(Limits(air_min_degC=-9, air_max_degC=9), [Schedule.of(4.5), Schedule.of(1.5)])
+    assert scores.result()["max_suction_bar"] is None
     scores.add(steps)
     assert [list(group.values()) for group in scores.pressures()] == [
         pytest.approx([3, 3.9, 5, 0.2]),
@@ -229,12 +230,17 @@ def test_the_compressors_drew_what_fans_and_cases_did_not(cuts):
     assert not scored().result().keys() & {"compressor_kWh", "cooling_kWh"}
 
 
-@pytest.mark.parametrize("cuts", [(), (100,), (200, 1900)])
+@pytest.mark.parametrize("cuts", [(), (100,), (200,), (200, 1900)])
 def test_air_is_excused_in_a_defrost_and_for_half_an_hour_after(cuts):
-    # The instants weigh 50, 100, 900, 850.5 and 0.5 s, and the air is 2 K too warm throughout.
-    times_s, scores = [0, 100, 200, 1900, 1901], Scores(Limits())
-    signals = {"air": [[7, 7]] * 5, "suction": [1] * 5, "power": [1] * 5}
-    defrosting = [[0, 0], [1, 0], [0, 0], [0, 0], [0, 0]]
+    # The air is 2 K too warm throughout. Only the first 75 s and the last 0.5 s count.
+    times_s, scores = [0, 50, 100, 200, 1900, 1901], Scores(Limits())
+    signals = {"air": [[7, 7]] * 6, "suction": [1] * 6, "power": [1] * 6}
+    defrosting = [[0, 0], [0, 0], [1, 0], [0, 0], [0, 0], [0, 0]]
     for steps, _ in decoded(times_s, DECISIONS, cuts=cuts, defrosting=defrosting, **signals):
         scores.add(steps)
-    assert_scores(scores, mean_air_excess_K=1 + 50.5 / 1901, max_air_degC=7)
+    assert_scores(scores, mean_air_excess_K=1 + 75.5 / 1901, max_air_degC=7)
+
+
+def test_set_points_reach_the_steps():
+    ((steps, _),) = decoded(TIMES_S, {0: (*DECISIONS[0], [21.5, 30])}, **SIGNALS)
+    assert steps.condensing_set_degC[0].tolist() == [21.5, 30]

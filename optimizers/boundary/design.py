@@ -68,6 +68,8 @@ class Design:
     suction_bar: float | None = None
     """The pressure for which the coils and the rack were sized, where the data sheet has one."""
     condenser: Condenser | None = None
+    valve_W: NumberOrEach = 0.0
+    """The most that a case's valve can feed, however warm its coil. 0 is no limit."""
 
     def __post_init__(self) -> None:
         for key in _BY_UNIT:

@@ -248,7 +248,12 @@ class WallCases(CaseModel):
     def _fastest_per_s(self, bar: float) -> float:
         refrigerant, (wetted_W_Kkg, rest) = self.design.refrigerant, self._fastest_parts
         widest_K = max(5.0 - refrigerant.evaporation_degC(bar), 5.0)
-        return max(0.7 * wetted_W_Kkg * widest_K / refrigerant.latent_J_kg(bar), rest)
+        boiling_W_kg = self._fed_W_kg or 0.7 * wetted_W_Kkg * widest_K
+        return max(boiling_W_kg / refrigerant.latent_J_kg(bar), rest)
+
+    @cached_property
+    def _fed_W_kg(self) -> float:
+        return float(np.max(self.design.valve_W / self.design.refrigerant_kg))
 
     @cached_property
     def _fastest_parts(self) -> tuple[float, float]:
@@ -262,6 +267,8 @@ class WallCases(CaseModel):
         to_wall = d.air_wall_W_K * (state[AIR] - state[WALL])
         wetted = state[LIQUID] * (d.wall_refrigerant_W_K / d.refrigerant_kg)
         boiling = wetted * np.maximum(state[WALL] - d.refrigerant.evaporation_degC(bar), 0.0)
+        if self._fed_W_kg:
+            boiling = np.minimum(boiling, state[LIQUID] / d.refrigerant_kg * d.valve_W)
         flow = boiling / d.refrigerant.latent_J_kg(bar)
         slope = self._food_and_air(state, to_wall)
         slope[WALL] = (to_wall - boiling) / d.wall_J_K

@@ -127,6 +127,7 @@ def _design(market: Supermarket, name: str, high: HighSide, condenser: Condenser
             for case, load in zip(cases, loads, strict=True)
         ),
         suction_bar=low / 1e5,
+        valve_W=Each(size.valve_W for size in sizes),
         condenser=None if group.discharges_into else condenser,
     )
 

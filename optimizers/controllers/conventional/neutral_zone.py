@@ -64,7 +64,9 @@ class NeutralZone:
         zone = max(design.sizes.min() * bar_s / 2 * half_cycle_s, 4 * self._noise_bar)
         zone = min(zone, _WIDEST * limit)
         if design.suction_bar and not settings.floating_suction:
+            # Where the limit cuts off the zone's upper half, the lower one shrinks with it.
             top = min(top, design.suction_bar + zone / 2)
+            zone = min(zone, max(2 * (top - design.suction_bar), zone / 4))
         bottom = top - zone
 
         count, pulse_bar = rack.count, bar_s * settings.pulse_s

@@ -10,8 +10,8 @@ CASE, WALK_IN = "Refrigeration:Case", "Refrigeration:WalkIn"
 GROUND = "ground under the floor"
 _USUAL_APPROACH_K = 5.0
 _DOOR_OPEN = 0.05
-# Controllers keep the air just under its upper limit, so that lies just over EnergyPlus's value.
-_BELOW_K, _ABOVE_K = 3.0, 0.5
+# Controllers keep the air just under its upper limit, so that limit is EnergyPlus's value.
+_AIR_BAND_K = 4.0
 _ANTI_SWEAT = {
     "Constant": "constant",
     "Linear": "humidity",
@@ -48,14 +48,14 @@ class Cabinets:
             "none to frost, since EnergyPlus caps it there whatever the suction"
         )
         self.building.assume(
-            f"The air may be {_BELOW_K:g} K below and {_ABOVE_K:g} K above its operating "
-            "temperature. Food, coil masses and charges have their defaults: EnergyPlus has none"
+            f"The air's limits are the operating temperature and {_AIR_BAND_K:g} K less. Food, "
+            "coil masses and charges have their defaults, since EnergyPlus has none"
         )
         is_case = load.kind == CASE
         key = "case_operating_temperature" if is_case else "operating_temperature"
         degC = load.number(key)
         sheet: Table = {"operating_degC": degC, "evaporating_degC": suction_degC}
-        sheet["air_degC"] = [degC - _BELOW_K, degC + _ABOVE_K]
+        sheet["air_degC"] = [degC - _AIR_BAND_K, degC]
         own, place = self._case(load) if is_case else self._walk_in(load)
         in_use = self.timetables.of(load, "availability_schedule_name", 1)
         return sheet | own | {"in_use": in_use, "frost_loss": 0}, place

@@ -19,7 +19,7 @@ from cosim.cli import (
 )
 from cosim.errors import InputError, RunError
 
-_STEPPING = ("run", "compare", "replay", "verify", "sweep", "fleet")
+_STEPPING = ("run", "compare", "replay", "verify", "sweep", "fleet", "year")
 _HELP = {"-h", "--help"}
 
 app = typer.Typer(
@@ -35,6 +35,7 @@ for _command in (
     run_commands.compare,
     run_commands.replay,
     verify_command.verify,
+    batch_commands.year,
     batch_commands.sweep,
     batch_commands.fleet,
     file_commands.fmu,

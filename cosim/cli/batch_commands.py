@@ -1,4 +1,4 @@
-"""The commands `sweep` and `fleet`."""
+"""The commands `sweep`, `fleet` and `year`."""
 
 import sys
 from typing import Annotated
@@ -55,8 +55,8 @@ def sweep(
     """
     from cosim.files.complaints import listing
     from cosim.sweep.grid import describe, read_axes
-    from cosim.sweep.journal import run_sweep
     from cosim.sweep.sweep_table import as_text
+    from cosim.sweep.sweeping import run_sweep
     from cosim.workers.opening import open_pool
 
     axes, progress = read_axes(vary or [], controller or [], seeds), Progress(shown=True)
@@ -128,3 +128,45 @@ def fleet(
         done = run_fleet(request, pool, out, force, progress)
     print(summary(done), as_text(table(done)), sep="\n", flush=True)
     print(f"Report: {done.folder / REPORT}", file=sys.stderr)
+
+
+@with_overrides(*PLANT, *CONDITIONS)
+def year(
+    overrides: Overrides,
+    scenario: ScenarioArgument = "supermarket",
+    controller: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Repeatable. Default: conventional and mpc."),
+    ] = None,
+    days: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=31, help="Run only so many days of each month."),
+    ] = None,
+    months: Annotated[
+        str, typer.Option(metavar="LIST", help="Only these: Jun-Sep or 1,4,7,10.")
+    ] = "all",
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Run twelve months for each controller, and compare their bills.
+
+    With no --weather or no --prices, those are made up. The same command with the same --out
+    resumes a year.
+    """
+    from cosim.files.complaints import listing
+    from cosim.workers.opening import open_pool
+    from cosim.year.itinerary import Wish
+    from cosim.year.year_table import as_text
+    from cosim.year.yearly import run_year
+
+    wish, progress = Wish.of(scenario, overrides, controller, days, months), Progress(shown=True)
+    with open_pool(workers, scheduler, progress) as pool:
+        done = run_year(wish, pool, out, force, progress)
+    print(as_text(done), flush=True)
+    progress.say(f"Report: {done.folder / REPORT}")
+    if done.failures:
+        raise RunError(
+            listing("These runs failed, and the same command tries them again:", done.failures)
+        )

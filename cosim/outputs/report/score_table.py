@@ -16,6 +16,7 @@ BASELINE = "conventional"
 # Air and pressure cross their limits briefly under any ON/OFF control. These much count as held.
 AIR_EXCESS_ALLOWED_K = 0.05
 TIME_OVER_ALLOWED = 0.01
+_MARKED = "! outside the limit: weigh that controller's power against this."
 
 
 class Cell(NamedTuple):
@@ -184,16 +185,18 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
     return Table(list(runs), rows)
 
 
-def as_text(table: Table) -> str:
+def as_text(table: Table, marked: str = _MARKED) -> str:
     """Plain aligned text, which no terminal's width wraps or cuts short."""
     lines = [["", "limit ", *(f"{name} " for name in table.columns)]]
     for label, limit, cells in table.rows:
         lines.append([label, f"{limit} ", *(c.text + ("!" if c.outside else " ") for c in cells)])
+    if not any(row.limit for row in table.rows):
+        lines = [[label, *cells] for label, _, *cells in lines]
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
     text = [
         "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]).rstrip()
         for line in lines
     ]
     if any(cell.outside for row in table.rows for cell in row.cells):
-        text.append("! outside the limit: weigh that controller's power against this.")
+        text.append(marked)
     return "\n".join(text)

@@ -1,0 +1,1 @@
+"""Twelve months for each controller, and their bills: `coldloop year`."""

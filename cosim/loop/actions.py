@@ -56,7 +56,12 @@ def check(action: object, cases: int, compressors: int) -> Checked:
 def _set_point(given: object) -> float:
     """To a thousandth of a kelvin, so that a row holds it exactly and a replay repeats the run."""
     low, high = CONDENSING_DEGC
-    if isinstance(given, bool) or not isinstance(given, Real) or not low <= float(given) <= high:
+    # Asking for a float first spares most calls the slow test for Real.
+    if (
+        isinstance(given, bool)
+        or not isinstance(given, (float, Real))
+        or not low <= float(given) <= high
+    ):
         raise ControllerError(
             f"it gave {repr(given)[:80]} for condensing_degC. Give a number from {low} to {high}, "
             "or None."

@@ -61,18 +61,21 @@ class Panel:
             valves, compressors, notes, alarms, _ = check(action, cases, rack)
             raised = [(alarm, None) for alarm in alarms] if alarms else ()
             return valves, compressors, notes, raised, None
-        parts, groups = self._ask(measured), self._groups
+        each_valves, racks, each_notes, each_alarms, degC = zip(*self._ask(measured), strict=True)
         return (
-            np.concatenate([part.valves for part in parts]).take(self._case_order),
-            np.concatenate([part.compressors for part in parts]).take(self._rack_order),
-            _merged([part.notes for part in parts if part.notes]),
-            [
-                (_store_wide(alarm, group), group.name if len(groups) > 1 else None)
-                for part, group in zip(parts, groups, strict=True)
-                for alarm in part.alarms
-            ],
-            np.array([part.condensing_degC for part in parts]) if self._sets else None,
+            np.concatenate(each_valves).take(self._case_order),
+            np.concatenate(racks).take(self._rack_order),
+            _merged([*filter(None, each_notes)]),
+            self._named(each_alarms) if any(each_alarms) else (),
+            np.array(degC) if self._sets else None,
         )
+
+    def _named(self, by_group: Sequence[Sequence[Alarm]]) -> list[tuple[Alarm, str | None]]:
+        return [
+            (_store_wide(alarm, group), group.name if len(by_group) > 1 else None)
+            for alarms, group in zip(by_group, self._groups, strict=True)
+            for alarm in alarms
+        ]
 
     def _ask(self, measured: Sequence[Measurement]) -> list[Checked]:
         held, actions = self._held, self._ask_whole(measured) if self._is_whole else None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,24 @@ from cosim.plant.stepping import Plant
 from cosim.scenario.schema import Scenario
 from optimizers import Measurement, Schedule
 from optimizers.boundary.arrays import Floats
+
+
+class _Places(NamedTuple):
+    """Where one group's single values stand among the outputs."""
+
+    suction: int
+    power: int
+    outdoor: int | None
+    condensing: int | None
+
+    @classmethod
+    def of(cls, spans: dict[str, slice], group: int) -> "_Places":
+        return cls(
+            spans["suction"].start + group,
+            spans.get("group_power", spans["power"]).start + group,
+            spans["outdoor"].start if "outdoor" in spans else None,
+            spans["condensing"].start + group if "condensing" in spans else None,
+        )
 
 
 class Sensors:
@@ -37,6 +55,8 @@ class Sensors:
         self._air, self._food = spans["air"], spans.get("food") if sensors.food else None
         self._suction, self._power = spans["suction"], spans["power"].start
         self._groups, self._sharing = scenario.groups, CapSharing(scenario.groups)
+        self._places = [_Places.of(spans, at) for at in range(len(self._groups))]
+        self._defrosting = spans.get("defrosting")
         self._is_plain = not spans.keys() & {"group_power", "outdoor", "defrosting", "condensing"}
         self._deviation = np.zeros(len(outputs.places))
         self._deviation[self._air] = self._deviation[self._food or self._air] = sensors.noise_K
@@ -54,7 +74,12 @@ class Sensors:
             meter = self.outputs.spans.get("energy")
             display.read(time_s, values.item(self._power), meter and values.item(meter.start))
             self._prices, self._forecast = display.per_kWh, self._forecast and display.per_kWh
-        cap_kW = self.power_cap_kW.at(time_s)
+        price = self._prices.at(time_s) if self._prices else None
+        if (cap_kW := self.power_cap_kW.at(time_s)) > self.share_kW:
+            cap_kW = self.share_kW
+        if not self._is_plain:
+            self.last = self._by_group(time_s, values, price, cap_kW)
+            return self.last
         # Copies, so that no array leads back to the states that have no sensor.
         whole = Measurement(
             time_s,
@@ -62,51 +87,49 @@ class Sensors:
             values[self._food].copy() if self._food else None,
             values.item(self._suction.start),
             values.item(self._power),
-            self._prices.at(time_s) if self._prices else None,
-            cap_kW if cap_kW < self.share_kW else self.share_kW,
+            price,
+            cap_kW,
             self._forecast,
             self._plant.valves_open,
             self._plant.compressors_on,
         )
-        if display:
-            whole = replace(whole, demand_charges=display.demand_charges)
-        self.last = (whole,) if self._is_plain else self._by_group(whole, values)
+        self.last = (replace(whole, demand_charges=display.demand_charges) if display else whole,)
         return self.last
 
-    def _by_group(self, whole: Measurement, values: Floats) -> tuple[Measurement, ...]:
-        spans, groups, store_kW = self.outputs.spans, self._groups, whole.power_kW
-
-        def listed(key: str, absent: Any = None) -> list[Any]:
-            return values[spans[key]].tolist() if key in spans else [absent] * len(groups)
-
-        valves, defrosting = self._plant.valves_open, None
-        if "defrosting" in spans:
-            defrosting = values[spans["defrosting"]] > 0.5
-            valves = valves & ~defrosting
-        bars, racks_kW = listed("suction"), listed("group_power", store_kW)
-        caps_kW, outdoor_degC = [math.inf] * len(groups), listed("outdoor")[0]
-        if whole.power_cap_kW < math.inf:
-            left_kW = whole.power_cap_kW - (store_kW - sum(racks_kW))
-            caps_kW = self._sharing.caps_kW(left_kW, replace(whole, defrosting=defrosting), bars)
-        return tuple(
-            Measurement(
-                whole.time_s,
-                whole.air_degC.take(group.case_places),
-                None if whole.food_degC is None else whole.food_degC.take(group.case_places),
-                bar,
-                rack_kW,
-                whole.price_per_kWh,
-                cap_kW,
-                whole.price_forecast,
-                valves.take(group.case_places),
-                self._plant.compressors_on.take(group.rack_places),
-                outdoor_degC,
-                None if defrosting is None else defrosting.take(group.case_places),
-                condensing_degC,
+    def _by_group(
+        self, time_s: float, values: Floats, price: float | None, cap_kW: float
+    ) -> tuple[Measurement, ...]:
+        valves, rack, defrosting = self._plant.valves_open, self._plant.compressors_on, None
+        if self._defrosting:
+            defrosting = values[self._defrosting] > 0.5
+            valves = valves > defrosting  # Told to open, and not held shut.
+        air, food = values[self._air], values[self._food] if self._food else None
+        item, seen = values.item, []
+        store_kW, caps_kW = item(self._power), [cap_kW] * len(self._groups)
+        if cap_kW < math.inf:
+            others_kW = store_kW - sum(item(places.power) for places in self._places)
+            whole = Measurement(time_s, air, None, 0, compressors_on=rack, defrosting=defrosting)
+            caps_kW = self._sharing.caps_kW(
+                cap_kW - others_kW, whole, values[self._suction].tolist()
+            )
+        for group, places, own_kW in zip(self._groups, self._places, caps_kW, strict=True):
+            cases, (suction, power, outdoor, condensing) = group.case_places, places
+            own = Measurement(
+                time_s,
+                air.take(cases),
+                None if food is None else food.take(cases),
+                item(suction),
+                item(power),
+                price,
+                own_kW,
+                self._forecast,
+                valves.take(cases),
+                rack.take(group.rack_places),
+                None if outdoor is None else item(outdoor),
+                None if defrosting is None else defrosting.take(cases),
+                None if condensing is None else item(condensing),
                 store_kW,
-                demand_charges=whole.demand_charges,
+                self._display.demand_charges if self._display else (),
             )
-            for group, bar, rack_kW, cap_kW, condensing_degC in zip(
-                groups, bars, racks_kW, caps_kW, listed("condensing"), strict=True
-            )
-        )
+            seen.append(own)
+        return tuple(seen)

@@ -54,8 +54,6 @@ class Statement:
 
     def verdict(self) -> Iterator[Cell]:
         base, money = self.totals[self.base], self.currency
-        if base:
-            yield Cell(f"{self.base} pays {base['bill']:,.0f} {money} for {self.span}.", False)
         for name, own in self.totals.items():
             if not own:
                 yield Cell(f"{name} has no total, since some of its runs are missing.", True)
@@ -64,14 +62,16 @@ class Statement:
                 less, shifted, peaks = (f"{own[key]:z,.0f}" for key in SAVINGS)
                 what = f"saves {saved:,.0f}" if saved >= 0 else f"loses {-saved:,.0f}"
                 yield Cell(
-                    f"{name} {what} {money}{share}. The saving is {less} by less energy, "
-                    f"{shifted} by shifted energy and {peaks} by lower peaks.",
-                    False,
+                    f"{name} {what} {money}{share} against {self.base}. The saving is {less} by "
+                    f"less energy, {shifted} by shifted energy and {peaks} by lower peaks.",
+                    saved < 0,
                 )
                 if worse := self.worse(name):
                     yield Cell(
                         f"Against {self.base}, {name} has {' and '.join(worse.values())}.", True
                     )
+        if base:
+            yield Cell(f"{self.base} pays {base['bill']:,.0f} {money} for {self.span}.")
 
     def worse(self, name: str) -> dict[str, str]:
         """What the saving is bought with, by its key."""

@@ -77,6 +77,7 @@ def test_a_part_that_is_not_modelled_is_named(tariff, urdb, part):
         ({"energyweekdayschedule": [[3] * 24] * 12}, "names period 3"),
         ({"demandweekdayschedule": [[0] * 23] * 12}, "24 hours"),
         ({"flatdemandstructure": [[{"rate": "NaN"}], []]}, "in place of a number"),
+        ({"flatdemandstructure": [[{"rate": None, "adj": 1}], []]}, "in place of a number"),
         ({"flatdemandstructure": [[{"price": 5}], []]}, "no 'rate'"),
         ({"flatdemandstructure": [[{"rate": 5}, {"rate": 1, "max": 9}], []]}, "does not rise"),
         ({"flatdemandunit": "MW"}, "not kW"),

@@ -55,6 +55,7 @@ def test_a_month_s_bill(tariff, billed, text, energy, demand, fixed):
     ("text", "named"),
     [
         ("p/kWh,p/kVA/day|10,8", "power factor"),
+        ("from,to,$/kWh|0,24,0.1|plus 9 $/kW of peak", "plus 9"),
         ("ct/kWh,€/kW/year|10,120", "twelfth"),
         ("$/kWh,$/kW,ratchet %|0.1,5,80", "ratchet"),
         ("$/kWh,$/kW,reactive $/kVAr|0.1,5,0.4", "reactive"),
@@ -77,6 +78,8 @@ def test_what_is_simplified_or_left_out_is_named(tariff, text, named):
         ("from,to,$/kWh,$/kW|0,17,1,1|16,24,2,1", "both give a price for 16:00"),
         ("up to (kWh),$/kWh|5000,0.2", "highest tier has a limit"),
         ("$/kWh,summer $/kW,winter $/kW|1,2,3", "says when it holds"),
+        ("name,$/kWh,$/kW|all,1,|summer,,9|winter,,5", "'summer' names a season"),
+        ("up to (kWh),$/kWh|5000,n/a|,0.1", "line 2: it has no price"),
         ("$/kWh,€/kW|1,2", "one currency"),
         ("from,to,$/kWh,$/kW|0,24,1,lots", "'lots' is not a price"),
         ("from,to,$/kW|0,24,5", "no price of energy"),

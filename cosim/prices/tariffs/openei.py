@@ -108,7 +108,7 @@ class _Tariff:
 
     def _energy_tiers(self, entries: list[Fields], fuel: float) -> tuple[Tier, ...]:
         key = "energyratestructure"
-        units = [str(entry.get("unit") or "kWh").lower() for entry in entries]
+        units = [str(entry.get("unit") or "kWh").lower().strip() for entry in entries]
         if odd := [unit for unit in units if not re.fullmatch("kwh(/(kw|kva|hp))?( daily)?", unit)]:
             raise self._fault(key, f"has the unit {quote(odd[0])}, and not kWh or kWh/kW")
         tiers, block = [], math.inf
@@ -200,7 +200,7 @@ class _Tariff:
             raise self._fault(key, f"has a tier with {listing(list(entry))} and no 'rate'")
         if key.startswith("energy") and not (entry.get("rate") or entry.get("adj")):
             self._caveats.append("A tier of energy states no rate, and is billed at 0.")
-        return sum(self._number(entry.get(part) or "0", key) for part in ("rate", "adj"))
+        return self._number(entry.get("rate", "0"), key) + self._number(entry.get("adj") or "0", key)
 
     def _limit(self, entry: Fields, key: str) -> float:
         """No limit is written as nothing, as 0, or as a huge number."""

@@ -55,17 +55,7 @@ def read_typed(table: Table, reading: Reading) -> tuple[Rates, Times]:
     """The tariff, on the clock of UTC, and the times of its rows."""
     if len(table.lines) > _MOST_ROWS:
         raise reading.error(f"it has no dates and over {_MOST_ROWS:,} rows. Give each row a date.")
-    table = with_days_down(table, reading)
-    is_kept = np.ones(len(table.lines), bool)
-    for row in range(len(is_kept)):
-        cells = [column.cell(row) for column in table.columns]
-        has_price = any(is_amount(_BASIS.sub("", cell)) for cell in cells)
-        is_kept[row] = (has_price or all(cells)) and not cells[0].startswith("#")
-        if not is_kept[row] and (text := " ".join(filter(None, cells))):
-            reading.note(f"A remark is left out: {table.place(row)} ({quote(text)}).")
-    if not is_kept.any():
-        raise reading.error("it holds no prices. Write each as a number.")
-    table = table.take(is_kept)
+    table = _without_remarks(with_days_down(table, reading), reading)
     if reading.zone:
         roles = [Role.AMOUNT if is_amount(c.values[0]) else Role.LABEL for c in table.columns]
         table, unmatched = named_rows(table, roles, reading)
@@ -74,6 +64,23 @@ def read_typed(table: Table, reading: Reading) -> tuple[Rates, Times]:
     prices = _Prices(table, times, reading)
     charges = gathered([*_charges(prices.entries, month, times, reading)] for month in range(1, 13))
     return Rates(charges, prices.currency, "UTC", prices.window_s, tuple(prices.caveats)), times
+
+
+def _without_remarks(table: Table, reading: Reading) -> Table:
+    kept = []
+    for row in range(len(table.lines)):
+        cells = [cell for column in table.columns if (cell := column.cell(row))] or ["#"]
+        is_text = len(cells) == 1 and not is_amount(_BASIS.sub("", cells[0]))
+        if cells[0].startswith("#"):
+            continue
+        if is_text or says.words(cells[0]) in ("total", "sum", "average"):
+            text = quote(" ".join(cells))
+            reading.note(f"Left out of the bill, as a remark: {table.place(row)} ({text}).")
+        else:
+            kept.append(row)
+    if not kept:
+        raise reading.error("it holds no prices. Write each as a number.")
+    return table.take(np.array(kept))
 
 
 def _kind(text: str) -> Kind:
@@ -113,6 +120,8 @@ class _Prices:
         self._check_heads(amounts, times)
         cells = [(row, at) for at, c in amounts.items() for row in range(len(table.lines))]
         cells = [(row, at) for row, at in cells if not says.is_blank(amounts[at].cell(row))]
+        if bare := set(range(len(table.lines))) - {row for row, _ in cells}:
+            raise reading.error("it has no price. Write one, or remove the row.", table.place(min(bare)))
         others = [(*cell, text) for cell in cells if _kind(text := self._text(*cell)) != "energy"]
         taken = {(row, at) for row, at, _ in others}
         numbers = self._decimals.parse([self._bare(row, at) for row, at, _ in others])
@@ -136,6 +145,12 @@ class _Prices:
                 raise self._reading.error(
                     f"the column {quote(column.name)} says when it holds. Put that in columns "
                     "named months and days, with a row for each charge."
+                )
+        for label in () if times.has_months else self._labels:
+            if label.values[1:] and (season := next(filter(says.SEASON_NAME, label.values), None)):
+                raise self._reading.error(
+                    f"{quote(season)} names a season. Add a column named months, with cells such "
+                    "as Jun-Sep."
                 )
 
     def _text(self, row: int, at: int) -> str:

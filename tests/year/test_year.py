@@ -89,7 +89,9 @@ def test_for_a_steady_store_one_day_gives_the_month_s_bill(year):
     options += ("--months", "Feb,Oct")
     (_, text, whole), (_, _, short) = year(*options), year(*options, "--days", 1, out="short")
     assert "keep the price before them: 1" in text
-    for month, sampled in zip(whole["by_month"]["Steady"], short["by_month"]["Steady"], strict=True):
+    for month, sampled in zip(
+        whole["by_month"]["Steady"], short["by_month"]["Steady"], strict=True
+    ):
         assert month["demand_cost"] == pytest.approx(9 * month["peak_demand_kW"])
         for key in ("energy_kWh", "energy_cost", "demand_cost"):
             assert sampled[key] == pytest.approx(month[key], rel=0.005)
@@ -114,7 +116,7 @@ def test_the_days_that_run_stand_for_the_whole_month(number, count):
     assert seconds.sum() == pytest.approx(duration_s)
     means = [weather.outdoor_degC(np.arange(*day[:2], 3600)).mean() for day in days]
     assert seconds @ means / duration_s == pytest.approx(weather.degC.mean(), abs=1.5)
-    if 1 < len(days):
+    if len(days) > 1:
         resting = [calendar.local(day.start_s).weekday() > 4 for day in days]
         assert 7.9 < seconds @ resting / 86400 < 10.1
 

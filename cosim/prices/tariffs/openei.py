@@ -200,7 +200,9 @@ class _Tariff:
             raise self._fault(key, f"has a tier with {listing(list(entry))} and no 'rate'")
         if key.startswith("energy") and not (entry.get("rate") or entry.get("adj")):
             self._caveats.append("A tier of energy states no rate, and is billed at 0.")
-        return self._number(entry.get("rate", "0"), key) + self._number(entry.get("adj") or "0", key)
+        return self._number(entry.get("rate", "0"), key) + self._number(
+            entry.get("adj") or "0", key
+        )
 
     def _limit(self, entry: Fields, key: str) -> float:
         """No limit is written as nothing, as 0, or as a huge number."""

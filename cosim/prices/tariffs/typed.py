@@ -121,7 +121,9 @@ class _Prices:
         cells = [(row, at) for at, c in amounts.items() for row in range(len(table.lines))]
         cells = [(row, at) for row, at in cells if not says.is_blank(amounts[at].cell(row))]
         if bare := set(range(len(table.lines))) - {row for row, _ in cells}:
-            raise reading.error("it has no price. Write one, or remove the row.", table.place(min(bare)))
+            raise reading.error(
+                "it has no price. Write one, or remove the row.", table.place(min(bare))
+            )
         others = [(*cell, text) for cell in cells if _kind(text := self._text(*cell)) != "energy"]
         taken = {(row, at) for row, at, _ in others}
         numbers = self._decimals.parse([self._bare(row, at) for row, at, _ in others])

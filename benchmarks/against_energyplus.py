@@ -1,4 +1,6 @@
-"""The comparison of docs/energyplus.md: `python -m benchmarks.against_energyplus [FOLDER]`.
+"""The comparison of docs/energyplus.md.
+
+    python -m benchmarks.against_energyplus [FOLDER [STORE ...]]
 
 It needs EnergyPlus and ../shared. EnergyPlus's results are kept in FOLDER, and used again.
 """
@@ -79,7 +81,7 @@ def simulate(model: Path, weather: Path, folder: Path, first: date, days: int) -
 
 
 def differences(
-    model: Path, weather: Path, results: Path, starts: Sequence[int], days: int
+    model: Path, weather: Path, results: Path, starts: Sequence[int], days: int, watch: bool
 ) -> Iterator[Floats]:
     """Ours over EnergyPlus's, less 1, for each of `TARGETS`: one run from each of `starts`,
     which count days from the first of the results."""
@@ -93,7 +95,8 @@ def differences(
     with TemporaryDirectory() as scratch:
         file = Path(scratch, "store.toml")
         file.write_text(import_store(model, file.parent, weather, results).toml, "utf-8")
-        store = load_scenario(file, {"duration_s": 86400 * days, "rows_s": "none"})
+        keys = {"duration_s": 86400 * days, "rows_s": "none", "controller.watch.enabled": watch}
+        store = load_scenario(file, keys)
     for day in starts:
         start = date.fromisoformat(store.calendar.start or "") + timedelta(day)
         ours = score(load_scenario(store, {"calendar.start": start}), "conventional")
@@ -101,14 +104,16 @@ def differences(
         yield np.array([ours[key] for key in TARGETS]) / theirs_kWh - 1
 
 
-def measure(kept: Path = ROOT / "runs/energyplus") -> list[Row]:
+def measure(kept: Path = ROOT / "runs/energyplus", stores: Sequence[str] = ()) -> list[Row]:
     firsts = [date(NEW_YEAR.year, month, 8) for month in range(1, 13)]
     starts, lines, worst = [(first - NEW_YEAR).days for first in firsts], [], []
-    for store, (name, *climates) in STORES.items():
+    for store in stores or STORES:
+        name, *climates = STORES[store]
         for climate in climates:
             model, weather = (SHARED / "energyplus" / f for f in (f"{name}.idf", f"{climate}.epw"))
             results = simulate(model, weather, kept / f"{store}-{climate}", NEW_YEAR, 365)
-            found = np.transpose([*differences(model, weather, results, starts, 7)])
+            # No fault is injected, and the watch for one would take most of the time.
+            found = np.transpose([*differences(model, weather, results, starts, 7, watch=False)])
             worst.append(np.abs(found).max(axis=1))
             for at, (title, shares) in enumerate(zip(_TITLES, found, strict=True)):
                 cells = (f"{100 * share:+.1f}".replace("-", "−") for share in shares)
@@ -122,4 +127,4 @@ def measure(kept: Path = ROOT / "runs/energyplus") -> list[Row]:
 
 
 if __name__ == "__main__":
-    show(measure(*map(Path, sys.argv[1:])))
+    show(measure(Path(sys.argv[1]), sys.argv[2:]) if sys.argv[1:] else measure())

@@ -24,6 +24,6 @@ def test_two_days_agree_with_energyplus(shared, tmp_path, store, climate, first)
         shared / "energyplus" / f for f in (f"{STORES[store][0]}.idf", f"{climate}.epw")
     )
     results = simulate(model, weather, tmp_path, first, 2)
-    (found,) = differences(model, weather, results, [0], 2)
+    (found,) = differences(model, weather, results, [0], 2, watch=True)
     for share, (key, target) in zip(found, TARGETS.items(), strict=True):
         assert abs(share) < target, key

@@ -24,6 +24,8 @@ OPEN_LOOP, CLOSED_LOOP, HALF_STEP = NAMES = "open-loop", "closed-loop", "half-st
 STORED, NONE = "stored", "none"
 # The baseline is chaotic: one switch a sample late grows until two right runs no longer agree.
 CLOSED_LOOP_S = 1200.0
+# OpenModelica would take far too long over a real store's day.
+STORE_S = 2700.0
 
 
 @dataclass(frozen=True)
@@ -127,8 +129,12 @@ class Checker:
             return fresh.closed_loop(baseline)
 
         baseline = baseline_scenario(scenario)
+        if scenario.supermarket and not self.options.until_s:
+            scenario = load_scenario(scenario, {"duration_s": min(scenario.duration_s, STORE_S)})
         run = self.runner.run(OPEN_LOOP, scenario, PROBE)
         first = self._check(OPEN_LOOP, run, lambda: self._fresh_replay(scenario, run))
+        if scenario.supermarket:  # The library has no controller for several groups.
+            return [first], run
         controlled = self.runner.run(CLOSED_LOOP, baseline, "pi")
         return [first, self._check(CLOSED_LOOP, controlled, closed_loop, bands.CLOSED_LOOP)], run
 
@@ -138,24 +144,25 @@ class Checker:
                 f"No reference is stored for the {bundled.layout(scenario.store)}. Put omc on PATH "
                 "and leave out --reference, or give a Modelica result as --reference FILE."
             )
-        opened, closed = (found.read(name, scenario.store) for name in (OPEN_LOOP, CLOSED_LOOP))
+        scenario, opened = bundled.on_its_evening(scenario), found.read(OPEN_LOOP, scenario)
 
         def as_long_as(reference: Reference) -> Scenario:
             end_s = reference.trace.until(scenario.duration_s).end_s
             return load_scenario(scenario, {"duration_s": end_s})
 
         run = self.runner.run(OPEN_LOOP, as_long_as(opened), recording(opened.trace))
+        first = self._check(OPEN_LOOP, run, lambda: opened)
+        if scenario.supermarket:
+            return [first], run
+        closed = found.read(CLOSED_LOOP, scenario)
         controlled = self.runner.run(CLOSED_LOOP, baseline_scenario(as_long_as(closed)), "pi")
-        return [
-            self._check(OPEN_LOOP, run, lambda: opened),
-            self._check(CLOSED_LOOP, controlled, lambda: closed, bands.CLOSED_LOOP),
-        ], run
+        return [first, self._check(CLOSED_LOOP, controlled, lambda: closed, bands.CLOSED_LOOP)], run
 
     def _fresh_replay(self, scenario: Scenario, run: Run) -> Reference:
         """A fresh reference follows every edit, so it says in what it has left the shipped one."""
         trace = run.trace
         self.runner.progress.say("OpenModelica is simulating the open-loop reference.")
-        reference = fresh.open_loop(scenario, trace)
+        reference = fresh.open_loop(scenario, trace, run.scenario)
         if scenario.fmu.model or not (found := bundled.find(scenario.store)):
             return reference
         ours = settings(run.scenario)

@@ -5,7 +5,7 @@ import numpy as np
 from optimizers import Action, Measurement, Setup
 
 _OPEN_S, _CLOSED_S = (40.0, 400.0), (60.0, 700.0)
-_FIRST_STAGE_BAR, _LAST_STAGE_BAR = 1.2, 2.2
+_STAGES_BAR, _STAGES_K = (1.2, 2.2), (-3.0, 5.0)
 
 
 class Probe:
@@ -24,7 +24,10 @@ class Probe:
         self._due_s = np.zeros(cases)
         self._running = self._lead = 0
         shares = (np.arange(compressors) + 0.5) / compressors
-        self._stages_bar = _FIRST_STAGE_BAR + shares * (_LAST_STAGE_BAR - _FIRST_STAGE_BAR)
+        (first, last), gas = _STAGES_BAR, setup.design.refrigerant
+        if design_bar := setup.design.suction_bar:
+            first, last = gas.bar_at(np.add(gas.evaporation_degC(design_bar), _STAGES_K))
+        self._stages_bar = first + shares * (last - first)
 
     def step(self, measured: Measurement) -> Action:
         due = self._due_s <= measured.time_s

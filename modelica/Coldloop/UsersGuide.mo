@@ -12,10 +12,12 @@ package UsersGuide "How the library is built, and how to change it"
 <p>Heat leaks from the shop into the air of each display case. An evaporator takes it from the air
 and boils refrigerant with it. The vapour collects in the suction manifold, and the compressors
 draw it off. The suction pressure sets the evaporation temperature of every evaporator.
-The condenser is not modelled: its state is part of the fit for the compression work.</p>
+In the two plants of one manifold, the condenser is part of the fit for the compression work.</p>
 <h4>Which plant</h4>
 <p><a href=\"modelica://Coldloop.Stores.Detailed\">Stores.Detailed</a> conserves energy. Use it for any claim about savings.
 <a href=\"modelica://Coldloop.Stores.Paper\">Stores.Paper</a> is <strong>not physical</strong>. It serves to reproduce the paper.</p>
+<p><a href=\"modelica://Coldloop.Stores.PartialSupermarket\">Stores.PartialSupermarket</a> is a real store, with several suction groups. It is built of
+<a href=\"modelica://Coldloop.Cabinets\">Cabinets</a>, <a href=\"modelica://Coldloop.Machinery\">Machinery</a> and <a href=\"modelica://Coldloop.Refrigerants\">Refrigerants</a>.</p>
 <h4>A store of your own</h4>
 <p>Extend a plant, give its size, and connect one conductor for each pair of neighbours:</p>
 <pre>
@@ -30,7 +32,8 @@ end Corner;
 <h4>Conventions</h4>
 <ul>
 <li>Units are SI. A flow is positive into its component.</li>
-<li>Default values stand in the stores. Components have none.</li>
+<li>Default values stand in the stores, and Components have none. Those of Cabinets and Machinery
+are placeholders, which let a run set each part's own values.</li>
 <li>Valves and compressors are Real signals, 0 for off and 1 for on.</li>
 </ul>
 <h4>Sources</h4>

@@ -1,6 +1,5 @@
 """The references that ship with the package, as a machine with no OpenModelica uses them."""
 
-import json
 import shutil
 
 import pytest
@@ -8,14 +7,15 @@ import pytest
 from cosim.errors import InputError
 from cosim.plant.building import build_fmu
 from cosim.scenario.load import load_scenario
-from cosim.verification.checks import CLOSED_LOOP_S
+from cosim.verification.checks import CLOSED_LOOP_S, STORE_S
 from cosim.verification.references import bundled
 from cosim.verification.references.provenance import settings
-from fmu.export import library_hash, library_path
+from fmu.export import library_path
 
 pytestmark = pytest.mark.usefixtures("no_omc")
 
 NAMES = ["paper", "detailed", "larsen-2"]
+STORES = ["supermarket", "supermarket-co2"]
 REMEDY = "make them again: python -m cosim.verification.regenerate"
 CONDUCTANCES = [
     *((plant, key) for plant in NAMES[:2] for key in ("food_air", "ambient", "neighbour")),
@@ -32,13 +32,11 @@ def library(tmp_path, monkeypatch):
     return copy
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES + STORES)
 def test_the_stored_references_are_of_todays_sources(name):
     scenario = load_scenario(name)
     found = bundled.find(scenario.store)
-    manifest = json.loads((bundled.FOLDER / bundled.MANIFEST).read_text())
     assert (found.name, found.stale_files) == (name, ()), REMEDY
-    assert manifest["library_hash"] == library_hash(), REMEDY
     assert settings(scenario).items() <= found.settings.items(), REMEDY
     assert "OpenModelica" in found.made_by
 
@@ -82,11 +80,31 @@ def test_an_edited_library_fails_and_is_stale(verify, library):
 
 
 def test_a_pass_against_a_stale_reference_says_so(verify, monkeypatch):
-    hashes = bundled.source_hashes() | {"New.mo": "0"}
-    monkeypatch.setattr(bundled, "source_hashes", lambda: hashes)
+    true = bundled.source_hashes
+    monkeypatch.setattr(bundled, "source_hashes", lambda files: true(files) | {"Units.mo": "0"})
     outcome = verify("paper", {"duration_s": 60})
     assert outcome.verdict.endswith("but the reference is stale.")
-    assert "New.mo" in outcome.content()["checks"][0]["stale_files"]
+    assert outcome.content()["checks"][0]["stale_files"] == ["Units.mo"]
+
+
+def test_a_reference_is_stale_only_by_what_its_plant_uses(library):
+    with (library / "Machinery" / "GasCooler.mo").open("a") as file:
+        file.write("// edited")
+    stale = [bundled.find(load_scenario(name).store).stale_files for name in NAMES + STORES]
+    assert stale == [(), (), (), (), ("Machinery/GasCooler.mo",)]
+
+
+@pytest.mark.parametrize("name", STORES)
+def test_each_shipped_store_passes(verify, name):
+    (check,) = verify(name).checks
+    assert (check.passed, check.differences, check.content()["end_s"]) == (True, [], STORE_S)
+    assert {"air_40_degC", "suction_2_bar", "energy_kWh"} <= check.content()["signals"].keys()
+
+
+def test_a_store_with_another_condenser_fails_and_says_why(verify):
+    (check,) = verify("supermarket", {"supermarket.condensers.roof.kW_K": 15.7}).checks
+    assert not check.passed
+    assert check.differences == ["supermarket.condensers.roof.kW_K is 15.7, not 16"]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import numpy as np
 
 from cosim.errors import InputError, RunError
 from cosim.files.complaints import suggest
-from cosim.verification.traces.trace import ACTIONS, UNITS, Trace
+from cosim.verification.traces.trace import ACTIONS, UNITS, Trace, column_name
 from optimizers.boundary.arrays import Flags, Floats
 
 MAX_TIME_BAND_S = 600.0
@@ -99,6 +99,9 @@ class Match:
     high: Floats
     """With `low`, the range of the reference within the time band."""
     width: float
+
+    def name(self, column: int) -> str:
+        return column_name(self.key, column, self.actual.shape[1])
 
     @property
     def gap(self) -> Floats:

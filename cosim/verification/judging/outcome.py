@@ -8,7 +8,7 @@ import numpy as np
 
 from cosim.verification.judging.bands import Bands, Match
 from cosim.verification.references.provenance import Reference
-from cosim.verification.traces.trace import UNITS, column_name
+from cosim.verification.traces.trace import UNITS
 
 HEADINGS = ("signal", "worst", "at, s", "difference", "band", "band used", "result")
 _FILES_NAMED = 5
@@ -136,7 +136,7 @@ def _line(match: Match) -> Line:
     outside = match.outside.any(axis=0)
     cells = (
         label(match.key),
-        column_name(match.key, column),
+        match.name(column),
         f"{match.time_s[row]:.10g}",
         f"{match.actual[row, column] - match.reference[row, column]:.2g}",
         f"{match.width:.3g}",
@@ -149,7 +149,7 @@ def _line(match: Match) -> Line:
 def _signals(match: Match) -> dict[str, dict[str, Any]]:
     differences = np.abs(match.actual - match.reference).max(axis=0)
     return {
-        column_name(match.key, column): {
+        match.name(column): {
             "passed": not outside.any(),
             "band": match.width,
             "max_difference": float(difference),

@@ -9,7 +9,7 @@ from cosim.files import folder as files
 from cosim.outputs.report.page import data_url, fill
 from cosim.outputs.report.plots import BAND, INK, LIMIT, png
 from cosim.verification.judging.outcome import HEADINGS, Check, Verification, label
-from cosim.verification.traces.trace import ACTIONS, column_name
+from cosim.verification.traces.trace import ACTIONS
 
 _REFERENCE = "#f0b860"
 
@@ -34,7 +34,7 @@ def check_figure(check: Check) -> Figure:
         left.plot(minutes, reference, color=_REFERENCE, linewidth=2.5, drawstyle=style)
         left.plot(minutes, actual, color=INK, linewidth=0.8, drawstyle=style)
         left.set_ylabel(label(match.key))
-        left.set_title(column_name(match.key, column), fontsize=8, loc="left", y=1, pad=2)
+        left.set_title(match.name(column), fontsize=8, loc="left", y=1, pad=2)
 
         difference, outside = actual - reference, match.outside[:, column]
         low, high = match.low[:, column] - reference, match.high[:, column] - reference

@@ -1,29 +1,34 @@
 """The references that ship with coldloop, for machines with no OpenModelica."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from cosim.scenario.schema import Dates, PriceSource, Scenario, WeatherSource
 from cosim.scenario.store import Store
 from cosim.verification.references.provenance import Reference, Settings
-from cosim.verification.traces.naming import TRAJECTORY, read_trace
-from fmu.export.library import content_hash, files_below, library_path
+from cosim.verification.traces.naming import own_namings, read_trace
+from fmu.export.library import content_hash, library_path
 
 FOLDER = Path(__file__).with_name("data")
 MANIFEST = "references.json"
+# The shipped stores then have defrosts of both kinds, and the gas cooler turns subcritical.
+_EVENING = "2023-07-03T20:30"
 
 
 @dataclass(frozen=True)
 class Stored:
-    """The open-loop and closed-loop references of one shipped scenario."""
+    """The references of one shipped scenario. A supermarket has the open-loop one alone."""
 
     name: str
     settings: Settings
     made_by: str
     stale_files: tuple[str, ...]
 
-    def read(self, check: str, store: Store) -> Reference:
-        trace = read_trace(FOLDER / file_name(self.name, check), store, TRAJECTORY).trace
+    def read(self, check: str, scenario: Scenario) -> Reference:
+        file = FOLDER / file_name(self.name, check)
+        trace = read_trace(file, scenario.store, own_namings(scenario)[1]).trace
         description = f"stored for {self.name}, made by {self.made_by}"
         return Reference(trace, "stored", description, self.settings, self.stale_files)
 
@@ -41,14 +46,25 @@ def find(store: Store) -> Stored | None:
     manifest = json.loads((FOLDER / MANIFEST).read_bytes())
     for name, entry in manifest["scenarios"].items():
         if entry["layout"] == layout(store):
-            then, now = manifest["sources"].items(), source_hashes().items()
-            stale = tuple(sorted({file for file, _ in then ^ now}))
+            then = entry["sources"]
+            stale = tuple(file for file, now in source_hashes(then).items() if now != then[file])
             made_by = f"{manifest['tool']}, {manifest['solver']}"
             return Stored(name, entry["settings"], made_by, stale)
     return None
 
 
-def source_hashes() -> dict[str, str]:
-    """One for each file of the library, so that a stale reference can say what has changed."""
+def on_its_evening(scenario: Scenario) -> Scenario:
+    """A supermarket at the time and in the weather of the stored references."""
+    if not scenario.supermarket:
+        return scenario
+    plain = {"calendar": Dates(start=_EVENING), "weather": WeatherSource(), "prices": PriceSource()}
+    return scenario.model_copy(update=plain)
+
+
+def source_hashes(files: Iterable[str]) -> dict[str, str]:
+    """Of these files of the library, so that a stale reference can say what has changed."""
     folder = library_path()
-    return {name: content_hash(folder, [name])[:16] for name in files_below(folder, (".mo",))}
+    return {
+        name: content_hash(folder, [name])[:16] if (folder / name).is_file() else ""
+        for name in sorted(files)
+    }

@@ -6,13 +6,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from cosim.errors import InputError, RunError
+from cosim.loop.surroundings import Surroundings
 from cosim.plant.building import class_of
 from cosim.plant.matching.parameters import completed
 from cosim.plant.unpacking.variables import Variable
+from cosim.running.conditions import Almanac
+from cosim.running.progress import QUIET
 from cosim.scenario.schema import Scenario
 from cosim.verification.references import wrapper
 from cosim.verification.references.provenance import Reference, settings
-from cosim.verification.traces.naming import BOUNDARY, read_trace
+from cosim.verification.traces.naming import own_namings, read_trace
 from cosim.verification.traces.resultfile import LIMIT_BYTES, read_result
 from cosim.verification.traces.trace import Trace, on_clock
 from fmu.export import ExportError, omc
@@ -31,14 +34,21 @@ def tool() -> str:
     return f"OpenModelica {omc.version().removeprefix('OpenModelica').strip()}"
 
 
-def open_loop(scenario: Scenario, run: Trace) -> Reference:
-    """The scenario's store under the actions of `run`, with a row at each of its instants."""
+def open_loop(scenario: Scenario, run: Trace, as_run: Scenario | None = None) -> Reference:
+    """The scenario's store under the actions of `run`, with a row at each of its instants.
+
+    The date and the weather are those of `as_run`, if that is another scenario.
+    """
+    around = None
+    if market := scenario.supermarket:
+        then = Almanac(QUIET).conditions(as_run or scenario)
+        around = Surroundings(market, then.calendar, then.weather, run.end_s)
     instants = run.instants
     intervals = round(run.end_s / float(np.median(np.diff(instants))))
     intervals = min(intervals, 2 * len(instants))
     off_grid = np.setdiff1d(instants, on_clock(np.linspace(0, run.end_s, intervals + 1)))
     scenario = scenario.model_copy(update={"duration_s": run.end_s})
-    return _simulate(scenario, wrapper.open_loop(scenario, run, off_grid), intervals)
+    return _simulate(scenario, wrapper.open_loop(scenario, run, off_grid, around), intervals)
 
 
 def closed_loop(scenario: Scenario) -> Reference:
@@ -66,7 +76,7 @@ def _simulate(scenario: Scenario, model: wrapper.Wrapper, intervals: int) -> Ref
             raise InputError(f"{error}\nMend that, or give another --reference.") from None
         if "The simulation finished successfully" not in printed or not file.is_file():
             raise RunError(f"OpenModelica did not finish the reference:\n{printed[-1500:]}")
-        trace = read_trace(file, store, BOUNDARY).trace
+        trace = read_trace(file, store, own_namings(scenario)[0]).trace
         as_simulated = _as_simulated(scenario, file, model.parameters)
     plant = f"the library's {store.plant} plant"
     if scenario.fmu.model:

@@ -10,7 +10,7 @@ from cosim.plant.building import variables_of
 from cosim.plant.matching.ports import read_ports
 from cosim.scenario.schema import Scenario
 from cosim.verification.references.provenance import Reference
-from cosim.verification.traces.naming import BOUNDARY, TRAJECTORY, Naming, named_ports, read_trace
+from cosim.verification.traces.naming import Naming, named_ports, own_namings, read_trace
 from cosim.verification.traces.trace import ACTIONS, LOADS
 
 # A file in single precision holds its stop time to seven digits.
@@ -32,7 +32,7 @@ def read_given(
     notes = []
     rows = trace.changes(ACTIONS + LOADS)
     unmarked = rows[np.diff(trace.time_s)[rows - 1] > 0]
-    if len(unmarked) and reading.naming is not TRAJECTORY:
+    if len(unmarked) and reading.naming != own_namings(scenario)[1]:
         notes.append(
             f"Its inputs change {len(unmarked)} times with no event row, first at "
             f"{trace.time_s[unmarked[0]]:g} s. Each change is replayed at the row that shows it, "
@@ -43,8 +43,8 @@ def read_given(
 
 def _namings(ports: Path | None, scenario: Scenario) -> list[Naming]:
     fmu = scenario.fmu
-    variables = variables_of(fmu)
+    variables, (boundary, trajectory) = variables_of(fmu), own_namings(scenario)
     if ports:
-        return [Naming(named_ports(read_ports(ports)), variables, exact=True)]
+        return [Naming(named_ports(read_ports(ports)), variables, True, boundary.groups)]
     own = [Naming(named_ports(read_ports(Path(fmu.ports))), variables)] if fmu.ports else []
-    return [*own, replace(BOUNDARY, variables=variables), TRAJECTORY]
+    return [*own, replace(boundary, variables=variables), trajectory]

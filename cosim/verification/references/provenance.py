@@ -7,6 +7,7 @@ from typing import Any
 
 from cosim.scenario.schema import Scenario
 from cosim.scenario.store import parameter_keys
+from cosim.scenario.supermarket.timetable import is_timetable
 from cosim.verification.traces.trace import Trace
 
 Settings = Mapping[str, Any]
@@ -43,7 +44,10 @@ def settings(scenario: Scenario) -> dict[str, Any]:
     found |= {f"loads.{key}": value for key, value in written["loads"].items()}
     found |= {"events": written["events"], "fmu.parameters": written["fmu"]["parameters"]}
     found |= {f"controller.pi.{key}": value for key, value in written["controller"]["pi"].items()}
-    found |= {f"limits.{key}": written["limits"][key] for key in ("air_min_degC", "air_max_degC")}
+    if market := scenario.supermarket:
+        found |= _flat("supermarket", market.model_dump(mode="json", exclude_unset=True))
+    else:
+        found |= {f"limits.{k}": written["limits"][k] for k in ("air_min_degC", "air_max_degC")}
     # The trip through SI and back leaves noise in the last digits.
     return dict(
         json.loads(json.dumps(found), parse_float=lambda text: float(f"{float(text):.10g}"))
@@ -56,6 +60,12 @@ def differences(ours: Settings, theirs: Settings, *, closed_loop: bool) -> list[
         for key, value in ours.items()
         if theirs.get(key, value) != value and (closed_loop or not key.startswith(_CONTROLLER_KEYS))
     ]
+
+
+def _flat(path: str, value: object) -> dict[str, Any]:
+    if not isinstance(value, dict) or is_timetable(value):
+        return {path: value}
+    return {k: v for key, item in value.items() for k, v in _flat(f"{path}.{key}", item).items()}
 
 
 def _shown(value: object) -> str:

@@ -11,12 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from cosim.loop.disturbances import Disturbances
+from cosim.loop.surroundings import Surroundings
 from cosim.plant.building import modelica_plant, variables_of
 from cosim.plant.matching.ports import SIGNALS
+from cosim.plant.matching.real_store import timed_inputs
 from cosim.plant.unpacking.variables import Variable
 from cosim.scenario.schema import Scenario
 from cosim.scenario.store import KELVIN
-from cosim.verification.traces.trace import ACTIONS, LOADS, Trace, on_clock
+from cosim.verification.traces.trace import ACTIONS, LOADS, SET_POINT, UNASKED_DEGC, Trace, on_clock
 from fmu import export
 from fmu.export.routes import sources
 from optimizers.boundary.arrays import Floats
@@ -54,19 +56,29 @@ class Wrapper:
     """Those of `fmu.parameters` that it has too."""
 
 
-def open_loop(scenario: Scenario, run: Trace, also_at_s: Floats) -> Wrapper:
+def open_loop(
+    scenario: Scenario, run: Trace, also_at_s: Floats, around: Surroundings | None
+) -> Wrapper:
     """Replays the actions of `run`. Each of `also_at_s` is an event, and so has a result row."""
-    time_s = _instants(scenario, run.time_s[run.changes(ACTIONS)], also_at_s)
-    rows = run.rows_at(time_s)
-    inputs = {key: run.signals[key][rows] for key in ACTIONS} | _loads(scenario, time_s)
-    return _wrap(scenario, time_s, _by_variable(inputs), [], [])
+    actions = tuple(key for key in (*ACTIONS, SET_POINT) if key in run.signals)
+    disturbances = Disturbances(scenario, LOADS, around)
+    time_s = _instants(
+        scenario, *disturbances.changes_s(), run.time_s[run.changes(actions)], also_at_s
+    )
+    rows, loads = run.rows_at(time_s), _loads(scenario, disturbances, time_s)
+    inputs = {key: run.signals[key][rows] for key in actions} | loads
+    if market := scenario.supermarket:
+        inputs.setdefault(SET_POINT, np.full((len(time_s), len(market.groups)), UNASKED_DEGC))
+    return _wrap(scenario, time_s, _by_variable(scenario, inputs), [], [])
 
 
 def closed_loop(scenario: Scenario) -> Wrapper:
     """Puts the store under the library's own baseline controller, tuned as the scenario's `pi`."""
     pi, limits, store = scenario.controller.pi, scenario.limits, scenario.store
-    time_s = _instants(scenario, pi.suction_bar.changes(scenario.duration_s))
-    inputs = _by_variable(_loads(scenario, time_s))
+    disturbances = Disturbances(scenario, LOADS)
+    set_points = pi.suction_bar.changes(scenario.duration_s)
+    time_s = _instants(scenario, *disturbances.changes_s(), set_points)
+    inputs = _by_variable(scenario, _loads(scenario, disturbances, time_s))
     inputs["rack.pSet"] = pi.suction_bar.over(time_s) * _PA_PER_BAR
     bands = limits.by_case(store.cases)
     opens = bands.air_max_degC - pi.open_margin_K
@@ -105,16 +117,18 @@ def _modifiers(values: Mapping[str, object]) -> str:
     return text.replace("[", "{").replace("]", "}")
 
 
-def _instants(scenario: Scenario, *others: Iterable[float]) -> Floats:
-    """The rows of the table: time 0, each change of a load, and `others`."""
-    series = [[0.0], *Disturbances(scenario, LOADS).changes_s(), *others]
-    time_s = np.unique(on_clock(np.array([time for times in series for time in times])))
+def _instants(scenario: Scenario, *changes_s: Iterable[float]) -> Floats:
+    """The rows of the table: time 0, and each of these."""
+    time_s = np.unique(on_clock(np.array([0.0, *(time for times in changes_s for time in times)])))
     return time_s[time_s < scenario.duration_s]
 
 
-def _loads(scenario: Scenario, time_s: Floats) -> dict[str, Floats]:
-    disturbances, cases = Disturbances(scenario, LOADS), scenario.store.cases
-    loads = {key: np.zeros((len(time_s), 1 if key == "extra_flow" else cases)) for key in LOADS}
+def _loads(scenario: Scenario, disturbances: Disturbances, time_s: Floats) -> dict[str, Floats]:
+    widths = dict.fromkeys(LOADS, scenario.store.cases) | {"extra_flow": 1}
+    if market := scenario.supermarket:
+        del widths["extra_flow"]
+        widths |= {key: len(names) for key, names in timed_inputs(market).items()}
+    loads = {key: np.zeros((len(time_s), width)) for key, width in widths.items()}
     for row, time in enumerate(time_s.tolist()):
         # Half a tick of the traces' clock later, in case the change was rounded down.
         for key, value in disturbances.at(time + 5e-5).items():
@@ -122,14 +136,18 @@ def _loads(scenario: Scenario, time_s: Floats) -> dict[str, Floats]:
     return loads
 
 
-def _by_variable(signals: Mapping[str, Floats]) -> dict[str, Floats]:
+def _by_variable(scenario: Scenario, signals: Mapping[str, Floats]) -> dict[str, Floats]:
     """By the name of the store's input, in SI."""
-    variables = {}
-    for key, values in signals.items():
-        signal = SIGNALS[key]
-        scale, offset = signal.quantity.units[signal.quantity.si]
-        for i, column in enumerate((values.T - offset) / scale, 1):
-            variables[f"{COMPONENT}.{signal.boundary.format(i=i)}"] = column
+    timed = timed_inputs(scenario.supermarket) if scenario.supermarket else {}
+    variables: dict[str, Floats] = {}
+    for key, given in signals.items():
+        values = given
+        if not (names := timed.get(key)):
+            signal = SIGNALS[key]
+            scale, offset = signal.quantity.units[signal.quantity.si]
+            values = (values - offset) / scale
+            names = [signal.named(bool(timed)).format(i=i + 1) for i in range(values.shape[1])]
+        variables |= {f"{COMPONENT}.{name}": x for name, x in zip(names, values.T, strict=True)}
     return variables
 
 

@@ -11,9 +11,18 @@ from cosim.files.complaints import listing, suggest
 from cosim.plant.matching.ports import SIGNALS, Port, Ports
 from cosim.plant.unpacking.conversion import SHARE, Conversion
 from cosim.plant.unpacking.variables import Variable
+from cosim.scenario.schema import Scenario
 from cosim.scenario.store import Store
 from cosim.verification.traces.resultfile import ResultFile, read_result
-from cosim.verification.traces.trace import ACTIONS, UNITS, Trace, column_pattern, on_clock
+from cosim.verification.traces.trace import (
+    ACTIONS,
+    SET_POINT,
+    UNASKED_DEGC,
+    UNITS,
+    Trace,
+    column_pattern,
+    on_clock,
+)
 from optimizers.boundary.arrays import Floats
 
 _FLAG_SLACK = 1e-6
@@ -29,12 +38,31 @@ class Naming:
     """Those of an FMU of the same model. They lend their units to a file that has none."""
     exact: bool = False
     """Whether it was written for this very file, so that every name in it must be there."""
+    groups: int = 1
+    """How many suction groups the store has."""
 
 
 BOUNDARY = Naming({key: Port(name=s.boundary) for key, s in SIGNALS.items() if s.boundary})
-TRAJECTORY = Naming(
-    {key: Port(name=column_pattern(key), unit=UNITS.get(key)) for key in (*ACTIONS, *UNITS)}
-)
+
+
+def _columns(groups: int, *more: str) -> Naming:
+    keys, units = (*ACTIONS, *UNITS, *more), UNITS | {SET_POINT: "degC"}
+    ports = {key: Port(name=column_pattern(key, groups), unit=units.get(key)) for key in keys}
+    return Naming(ports, groups=groups)
+
+
+TRAJECTORY = _columns(1)
+
+
+def own_namings(scenario: Scenario) -> tuple[Naming, Naming]:
+    """Those of our boundary and of trajectory.csv, for a store with or without groups."""
+    if not (scenario.supermarket or scenario.fmu.groups):
+        return BOUNDARY, TRAJECTORY
+    # A real store's QLoad holds its stocking too, which the scenario brings in any case.
+    keys = [key for key in (*BOUNDARY.ports, SET_POINT) if key != "air_load"]
+    groups = len(scenario.groups)
+    ports = {key: Port(name=SIGNALS[key].named(is_grouped=True)) for key in keys}
+    return Naming(ports, groups=groups), _columns(groups, SET_POINT)
 
 
 def named_ports(ports: Ports) -> dict[str, Port]:
@@ -50,7 +78,8 @@ class Reading:
 
 def read_trace(path: Path, store: Store, *namings: Naming) -> Reading:
     """Read a result by the first of `namings` whose valves it has."""
-    counts = {"case": store.cases, "compressor": store.rack_size, "group": 1, "store": 1}
+    groups = max(naming.groups for naming in namings)
+    counts = {"case": store.cases, "compressor": store.rack_size, "group": groups, "store": 1}
     wanted = {
         _plain(name).casefold()
         for naming in namings
@@ -187,6 +216,8 @@ class _Finder:
         scale, offset = self._conversion(key, port, name, unit)
         with np.errstate(all="ignore"):
             values = values * scale + offset
+        if key == SET_POINT:
+            values = np.where(np.isnan(values), UNASKED_DEGC, values)
         time_s = self._result.time_s
         for row in np.flatnonzero(~(np.abs(values) < 1e30))[:1]:
             raise InputError(

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from cosim.errors import InputError
 from cosim.files.columns import read_numbers
 from cosim.files.text import read_head
+from cosim.verification.traces.trace import SET_POINT
 from optimizers.boundary.arrays import Floats
 
 LIMIT_BYTES = 1_000_000_000
@@ -61,6 +62,11 @@ def read_result(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
     return _read_table(path, wanted)
 
 
+def _is_set_point(heading: str) -> bool:
+    """A run's rows leave it blank while none is asked for."""
+    return heading.startswith(SET_POINT)
+
+
 def _read_table(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
     seen = set()
 
@@ -70,7 +76,7 @@ def _read_table(path: Path, wanted: Callable[[str], bool]) -> ResultFile:
         return name.lower() in _TIME_NAMES or wanted(name)
 
     columns = {}
-    for heading, values in read_numbers(path, _WHAT, picked).items():
+    for heading, values in read_numbers(path, _WHAT, picked, _is_set_point).items():
         name, unit = _split(heading)
         if name in columns:
             raise InputError(f"{path} has two columns for {name}. Keep one.")

@@ -9,6 +9,8 @@ from cosim.errors import InputError
 from optimizers.boundary.arrays import Floats, Indices
 
 ACTIONS = ("valve", "compressor")
+SET_POINT, UNASKED_DEGC = "condensing_set", -273.15
+"""A real store's further action, and its value while a group asks for none."""
 LOADS = ("air_load", "door", "goods_flow", "goods_temperature", "extra_flow")
 UNITS = {
     "air": "degC",
@@ -20,17 +22,17 @@ UNITS = {
     "energy": "kWh",
 }
 """The outputs, each with its unit in trajectory.csv."""
-_ONE_A_STORE = ("suction", "power", "energy")
 
 
-def column_pattern(key: str) -> str:
+def column_pattern(key: str, groups: int = 1) -> str:
     """The name of an action or an output in trajectory.csv, with `{i}` for its number."""
-    parts = [key, *["{i}"] * (key not in _ONE_A_STORE), *[UNITS.get(key)] * (key in UNITS)]
-    return "_".join(map(str, parts))
+    is_single = key in ("power", "energy") or (key in ("suction", SET_POINT) and groups == 1)
+    unit = "degC" if key == SET_POINT else UNITS.get(key)
+    return "_".join([key, *["{i}"] * (not is_single), *filter(None, [unit])])
 
 
-def column_name(key: str, column: int) -> str:
-    return column_pattern(key).format(i=column + 1)
+def column_name(key: str, column: int, columns: int) -> str:
+    return column_pattern(key, columns).format(i=column + 1)
 
 
 def on_clock(time_s: Floats) -> Floats:
@@ -84,7 +86,8 @@ class Trace:
 
     def _cells(self) -> Iterator[list[str]]:
         shown = {key: self.signals[key] for key in (*ACTIONS, *UNITS) if key in self.signals}
-        yield ["time_s", *(column_name(k, i) for k, v in shown.items() for i in range(v.shape[1]))]
+        widths = {key: values.shape[1] for key, values in shown.items()}
+        yield ["time_s", *(column_name(k, i, n) for k, n in widths.items() for i in range(n))]
         # Rounding first keeps a charge that has boiled off from being written as 1.234567e-31.
         rows = np.hstack(list(shown.values())).round(7) + 0.0
         for time_s, row in zip(self.time_s.tolist(), rows.tolist(), strict=True):

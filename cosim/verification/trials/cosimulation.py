@@ -15,7 +15,7 @@ from cosim.running.session import Session
 from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import PriceSource, Scenario
 from cosim.verification.probe import Probe
-from cosim.verification.traces.naming import TRAJECTORY, read_trace
+from cosim.verification.traces.naming import own_namings, read_trace
 from cosim.verification.traces.trace import Trace
 
 PROBE = f"{Probe.__module__}:{Probe.__name__}"
@@ -37,7 +37,7 @@ class Run:
         if self.error:
             raise RunError(self.error)
         file, end_s = self.folder / files.TRAJECTORY, self.scenario.duration_s
-        trace = read_trace(file, self.scenario.store, TRAJECTORY).trace
+        trace = read_trace(file, self.scenario.store, own_namings(self.scenario)[1]).trace
         if trace.end_s < end_s - 1e-4:
             raise InputError(
                 f"{file} ends at {trace.end_s:g} s, short of duration_s, {end_s:g} s. "

@@ -9,7 +9,7 @@ from cosim.errors import InputError
 from cosim.loop.playback import Recording
 from cosim.scenario.load import load_scenario
 from cosim.scenario.schema import Scenario
-from cosim.verification.traces.trace import Trace
+from cosim.verification.traces.trace import SET_POINT, UNASKED_DEGC, Trace
 from optimizers.boundary.arrays import Floats
 
 _SHORTEST_EVENT_S = 1.0
@@ -18,7 +18,9 @@ _SHORTEST_EVENT_S = 1.0
 def recording(trace: Trace) -> Recording:
     """It has a row at every instant of the trace, so the run is sampled at just those."""
     held = trace.at(trace.instants)
-    return Recording(held.time_s, held.signals["valve"] > 0, held.signals["compressor"] > 0)
+    if (asked := held.signals.get(SET_POINT)) is not None:
+        asked = np.where(asked > UNASKED_DEGC + 1, asked, np.nan)
+    return Recording(held.time_s, held.signals["valve"] > 0, held.signals["compressor"] > 0, asked)
 
 
 def with_loads(scenario: Scenario, trace: Trace) -> Scenario:

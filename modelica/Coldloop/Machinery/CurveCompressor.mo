@@ -37,7 +37,8 @@ equation
       else Refrigerant.bubbleTemperature(TDischarge) - dTSubcoolingRated));
   mRunning_flow = max(0, QRated_flow)/(hGas - hLiquid)
     *Refrigerant.vapourDensity(pSuction, inlet.h)/Refrigerant.vapourDensity(pSuction, hGas);
-  outside = on*noEvent(if abs(TSuction - 273.15 - S) + (1 - transcritical)*abs(TDischarge - 273.15 - D)
+  outside = on*noEvent(if abs(TSuction - 273.15 - S)
+    + (1 - transcritical)*abs(TDischarge - 273.15 - D)
     + transcritical*(abs(outlet.h/1e3 - kJ) + abs(outlet.p/1e5 - bar)) > 0.05 then 1 else 0);
 
   annotation(

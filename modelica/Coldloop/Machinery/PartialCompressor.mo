@@ -21,6 +21,7 @@ partial model PartialCompressor "One compressor, on or off, with its pressure cu
     annotation(Placement(transformation(extent={{100,-100},{120,-80}})));
 
   Real running(unit="1") "Share of the time that it runs";
+  Units.MassFlowRate m_flow "Mass flow";
 protected
   Units.Temperature TSuction "Dew point at its inlet";
   Units.Pressure pSuction "Pressure at its inlet";
@@ -33,9 +34,10 @@ equation
   TDischarge = Refrigerant.dewTemperature(outlet.p) + dTDischarge;
   running = on*Curves.ramp((inlet.p/pLow - 1)/0.1)*Curves.ramp((1 - outlet.p/pHigh)/0.03);
   P = running*PRunning;
-  inlet.m_flow = running*mRunning_flow;
-  inlet.H_flow = inlet.m_flow*inlet.h;
-  outlet.m_flow = -inlet.m_flow;
+  m_flow = running*mRunning_flow;
+  inlet.m_flow = m_flow;
+  inlet.H_flow = m_flow*inlet.h;
+  outlet.m_flow = -m_flow;
   outlet.H_flow = -inlet.H_flow - P;
 
   annotation(

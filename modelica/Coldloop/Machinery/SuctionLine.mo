@@ -21,18 +21,20 @@ model SuctionLine "The vapour between the coils of a group and its compressors"
     start=Refrigerant.vapourEnthalpy(Refrigerant.dewPressure(T_start), dTSuperheat))
     "Enthalpy of the vapour";
   Units.Mass M "Mass of the vapour";
+  Units.MassFlowRate mCoils_flow "Vapour from the coils";
 protected
   Units.SpecificEnthalpy hCoils "Enthalpy after the coils";
 equation
   coils.T = Refrigerant.dewTemperature(p);
   hCoils = Refrigerant.vapourEnthalpy(p, dTSuperheat);
-  liquid.m_flow = coils.Q_flow/(hCoils - liquid.h);
-  liquid.H_flow = liquid.m_flow*liquid.h;
+  mCoils_flow = coils.Q_flow/(hCoils - liquid.h);
+  liquid.m_flow = mCoils_flow;
+  liquid.H_flow = mCoils_flow*liquid.h;
   vapour.p = p;
   vapour.h = h;
   M = V*Refrigerant.dewDensity(p);
-  V*Refrigerant.dewDensityByPressure(p)*der(p) = liquid.m_flow + vapour.m_flow;
-  M*der(h) = liquid.m_flow*(hCoils - h) + vapour.H_flow - vapour.m_flow*h;
+  V*Refrigerant.dewDensityByPressure(p)*der(p) = mCoils_flow + vapour.m_flow;
+  M*der(h) = mCoils_flow*(hCoils - h) + vapour.H_flow - vapour.m_flow*h;
 
   annotation(
     Icon(graphics={

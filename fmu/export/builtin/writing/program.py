@@ -38,8 +38,9 @@ _FORMATS = {
     ca.OP_POW: "pow({0}, {1})",
     ca.OP_CONSTPOW: "pow({0}, {1})",
     ca.OP_ATAN2: "atan2({0}, {1})",
-    ca.OP_FMIN: "fmin({0}, {1})",
-    ca.OP_FMAX: "fmax({0}, {1})",
+    # One instruction each, where fmin and fmax are calls that spill every register.
+    ca.OP_FMIN: "{0} < {1} ? {0} : {1}",
+    ca.OP_FMAX: "{0} > {1} ? {0} : {1}",
     **{getattr(ca, f"OP_{name.upper()}"): f"{name}({{0}})" for name in _CALLS.split()},
 }
 

@@ -27,7 +27,8 @@ CALLS = {
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     inputs = "".join(
-        f"input Real {x}(start=300);" for x in ["T", "p", "TLiquid", "pLow", "dT", "h", "pHigh", "TOutlet"]
+        f"input Real {x}(start=300);"
+        for x in ["T", "p", "TLiquid", "pLow", "dT", "h", "pHigh", "TOutlet"]
     )
     outputs = "".join(
         f"output Real {name}_{call} = Coldloop.Refrigerants.{name}.{call}({arguments});"

@@ -57,6 +57,7 @@ def test_cases_and_compressors_are_numbered_as_they_stand():
         ("compressor_types.piston.units", "degC-kW", "which no compressor does"),
         ("compressor_types.piston.units", "degF-Btu/h", "which no compressor does"),
         ("compressor_types.piston.power", [1, 2, 3], "at least 10 items"),
+        ("compressor_types.piston.power", [-56100, -2000, *[0] * 8], "draws no power at the -28"),
         ("compressor_types.piston.cop", 2, "remove cop"),
         ("compressor_types.rack.cop_curve.coefficients", [-0.02, -1.7], "put the constant first"),
         ("groups.frozen.refrigerant", "R410A", "R448A"),
@@ -175,3 +176,9 @@ def test_an_fmu_of_another_layout_is_refused(cli):
     status, _, said = cli("run", SHOP, "--fmu", fmu, "--set", other)
     assert status == 2
     assert "was exported from a store with other" in " ".join(said.split())
+
+
+def test_the_manuals_example_is_a_store_that_copes(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "supermarket.md").read_text()
+    (file := tmp_path / "example.toml").write_text(page.split("```toml")[1].split("```")[0])
+    assert shortfalls(load_scenario(file).supermarket, 35) == []

@@ -117,11 +117,18 @@ class CompressorType(Section):
             for given in (self.volumetric_efficiency, self.isentropic_efficiency)
         ]
 
+    def rated_at(self, S: float, D: float) -> tuple[float, float]:
+        """Capacity and power by the subcritical curves, held at their envelope."""
+        S = float(np.clip(S, *self.evaporating_degC or (S, S)))
+        D = float(np.clip(D, *self.condensing_degC or (D, D)))
+        capacity, power = self.curves_in_SI
+        return ten_at(capacity, S, D), ten_at(power, S, D)
+
     def _check_curves(self) -> None:
         """At the middle of the envelope, a wrong unit or order gives what no compressor does."""
         envelope = self.evaporating_degC or (0.0, 0.0), self.condensing_degC or (0.0, 0.0)
         S, D = ((low + high) / 2 for low, high in envelope)
-        capacity, power = (ten_at(curve, S, D) for curve in self.curves_in_SI)
+        capacity, power = self.rated_at(S, D)
         points = [("", capacity, power, D)]
         if above := self.transcritical:
             capacity = ten_at(above.capacity, S, sum(above.enthalpy_kJ_kg) / 2)

@@ -188,9 +188,18 @@ class Supermarket(Section):
                 f"{where}.receiver_bar must lie between the highest suction of {name}, "
                 f"{highest:.1f} bar, and the {least:.1f} bar of least_degC"
             )
-        for kind in dict.fromkeys(group.compressors) if cooler.is_gas_cooler else ():
+        upper = self.groups.get(group.discharges_into or "")
+        point = group.evaporating_degC, upper.evaporating_degC if upper else cooler.usual_degC
+        for kind in dict.fromkeys(group.compressors):
             sheet = self.compressor_types[kind]
-            if sheet.kind == "cop":
+            if sheet.kind == "curves" and min(sheet.rated_at(*point)) <= 0:
+                yield (
+                    f"compressor_types.{kind} gives no cooling or draws no power at the "
+                    f"{point[0]:g} °C of {name}; check its coefficients and its envelope"
+                )
+            elif not cooler.is_gas_cooler:
+                continue
+            elif sheet.kind == "cop":
                 yield f"compressor_types.{kind} has a COP, and R744 needs curves or a displacement"
             elif sheet.kind == "curves" and group.condenser and not sheet.transcritical:
                 yield f"compressor_types.{kind} works on a gas cooler; add its transcritical curves"

@@ -111,8 +111,7 @@ def _by_curves(
         cooling_W = ten_at(above.capacity, S, np.clip(high.J_kg / 1e3, *above.enthalpy_kJ_kg))
         W, liquid = ten_at(above.power, S, np.clip(high.Pa / 1e5, *above.discharge_bar)), high.J_kg
     else:
-        D = np.clip(discharge, *sheet.condensing_degC or (0, 0))
-        cooling_W, W = (ten_at(curve, S, D) for curve in sheet.curves_in_SI)
+        cooling_W, W = sheet.rated_at(suction, discharge)
         T = gas.bubble_temperature(KELVIN + discharge) - (sheet.rated_subcooling_K or 0)
         stated = sheet.rated_liquid_degC
         liquid = gas.liquid_enthalpy(T if stated is None else KELVIN + stated)
@@ -120,4 +119,5 @@ def _by_curves(
     if sheet.rated_return_degC is not None:
         superheat = max(0, sheet.rated_return_degC - suction)
     rated = gas.vapour_enthalpy(low, superheat)
-    return cooling_W / (rated - liquid) * gas.density(low, h) / gas.density(low, rated), W
+    rated_kg_s = max(cooling_W, 1) / (rated - liquid)  # A curve may go below zero in a corner.
+    return rated_kg_s * gas.density(low, h) / gas.density(low, rated), max(W, 0)

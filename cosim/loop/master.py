@@ -1,7 +1,7 @@
 """The co-simulation loop. It knows no particular controller, plant or back end."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import nan
+from math import isnan, nan
 from time import perf_counter
 
 from cosim.loop.disturbances import Disturbances
@@ -42,12 +42,12 @@ def cosimulate(
                 valves, compressors = broken.obey(valves, compressors)
         elif forced:
             (valves, compressors), notes, elapsed_ms = forced, None, nan
+        changed = plant.act(valves, compressors, set_degC) if decides or forced else False
+        if changes and plant.apply(loads.at(start_s)):
+            changed |= not isnan(plant.power_after)  # Lights and heaters draw from this instant.
         if decides or forced:
-            changed = plant.act(valves, compressors, set_degC)
             power = plant.power_after if changed else reading[plant.power_place]
             tape.write_decision(valves, compressors, notes, elapsed_ms, power, set_degC)
-        if changes:
-            plant.apply(loads.at(start_s))
         time_s = start_s
         for done in range(1, steps + 1):
             step(time_s, step_s)

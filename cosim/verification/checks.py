@@ -201,7 +201,8 @@ class Checker:
         defaults: bands.Bands = bands.OPEN_LOOP,
     ) -> Check:
         """A simulation that stops early fails its check, which still says what differs."""
-        chosen = defaults.changed(self.options.time_band_s, self.options.widths)
+        usual = bands.REAL_STORE if run.scenario.supermarket else {}
+        chosen = defaults.changed(self.options.time_band_s, {**usual, **self.options.widths})
         check = Check(name, chosen, None, [], [], [])
         try:
             reference = make_reference()

@@ -45,7 +45,7 @@ def settings(scenario: Scenario) -> dict[str, Any]:
     found |= {"events": written["events"], "fmu.parameters": written["fmu"]["parameters"]}
     found |= {f"controller.pi.{key}": value for key, value in written["controller"]["pi"].items()}
     if market := scenario.supermarket:
-        found |= _flat("supermarket", market.model_dump(mode="json", exclude_unset=True))
+        found |= _flat("supermarket", market.model_dump(mode="json", exclude_defaults=True))
     else:
         found |= {f"limits.{k}": written["limits"][k] for k in ("air_min_degC", "air_max_degC")}
     # The trip through SI and back leaves noise in the last digits.

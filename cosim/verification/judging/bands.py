@@ -55,8 +55,8 @@ OPEN_LOOP = Bands(
         "energy": Width(0.02, percent=True),
     },
 )
-# Its suction may be anything from 1 to 30 bar.
-REAL_STORE = {"suction": Width(0.02, percent=True)}
+# Its suction may be anything from 1 to 30 bar. This share is about 0.03 K of evaporation.
+REAL_STORE = {"suction": Width(0.1, percent=True)}
 # Wide enough for a thermostat that switches a sample early or late.
 CLOSED_LOOP = Bands(
     3.0,

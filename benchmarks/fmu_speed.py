@@ -177,11 +177,9 @@ def against_rival(ours: Replay, folder: Path) -> Row:
 
 def export_cost(cases: int) -> tuple[float, Cost]:
     """The CPU time and the cost of one export by the command, with its C compilers."""
-    before = os.times()
     sizes = ("--set", f"store.cases={cases}", "--set", f"store.compressors={cases}")
     cost = command_cost(*COLDLOOP, "fmu", "detailed", "--compiler", "builtin", *sizes)
-    after = os.times()
-    return sum(after[2:4]) - sum(before[2:4]), cost
+    return cost.cpu_s, cost
 
 
 def export_rows() -> list[Row]:

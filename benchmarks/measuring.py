@@ -19,10 +19,12 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     """Peak resident memory of the command and its children together."""
+    cpu_s: float
+    """Of the command and its children. Other work on the machine changes it far less."""
 
     @property
     def text(self) -> str:
-        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+        return f"{self.seconds:.1f} s ({self.cpu_s:.1f} s of CPU), {self.megabytes:.0f} MB"
 
 
 def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
@@ -37,7 +39,7 @@ def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
 
 
 def command_cost(*command: str | os.PathLike[str]) -> Cost:
-    began, peak = time.perf_counter(), 0
+    began, peak, before = time.perf_counter(), 0, sum(os.times()[2:4])
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         parent = psutil.Process(process.pid)
         while process.poll() is None:
@@ -45,7 +47,7 @@ def command_cost(*command: str | os.PathLike[str]) -> Cost:
             time.sleep(0.05)
         if process.returncode:
             raise RuntimeError(process.communicate()[1].decode())
-    return Cost(time.perf_counter() - began, peak / 1e6)
+    return Cost(time.perf_counter() - began, peak / 1e6, sum(os.times()[2:4]) - before)
 
 
 def _resident(processes: Sequence[psutil.Process]) -> int:

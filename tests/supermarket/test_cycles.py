@@ -187,4 +187,8 @@ def test_cut_outs_keep_the_pressures_in_bounds_whatever_is_switched(plant, name)
     store.set(valve=1, TOutdoor=335, compressor=np.arange(len(store["compressor"])) > 4)
     store.step(3600)
     assert store["pDischarge"][1] > 0.97 * store["compressor8.pHigh"]
-    assert store["compressor8.running"] < 0.5
+    if name == CO2:  # With its chilled rack off, the frozen one has nowhere to discharge.
+        assert store["PGroup"][1] == 0
+    else:
+        assert store["TCondensing"][1] < 273.15 + 65
+        assert 0 < store["compressor8.running"] < 1

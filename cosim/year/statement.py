@@ -10,8 +10,11 @@ from cosim.year.accounts import SAVINGS, Account, month_account, total
 from cosim.year.itinerary import Itinerary, Wish
 
 IDEAL = "ideal"
-# As `make bench ARGS=year` measures it.
-_ERROR = "Run whole months before you decide."
+# docs/year.md has the trial.
+_ERROR = (
+    "In a trial under conventional, 1 or 2 days put a month's energy within 1 %, its demand "
+    "charge up to 25 % too low, and its bill up to 6 % too low. With 4 days, all were within 2 %."
+)
 # Below this, a difference in food excess over a year is none, in kelvin-hours.
 _EXCESS_NOTED_KH = 0.05
 
@@ -113,7 +116,7 @@ class Statement:
                 f"Only {days} day{'s' * (days != 1)} of each month ran. A day's energy, excess and "
                 "wear count once for each day of like weather and weekday that it stands for, "
                 "with its cost moved to their mean price. The peak is the highest on the days "
-                f"that ran, so it is too low. {_ERROR}"
+                f"that ran, so it tends to be low. {_ERROR}"
             )
         lines.append(f"Each run first settles for {lead_in_h:g} h, which are not scored.")
         if scenario.events:

@@ -29,7 +29,7 @@ def run_year(
     facts = {"controllers": list(wish.controllers), "days": wish.days, "months": months}
     journal = Journal("year", folder, [leg.parcel for leg in itinerary.legs], facts)
     journal.open(force, _DIFFERENCES)
-    progress.say(f"The year has {len(itinerary.legs)} runs, and its folder is {folder}.")
+    progress.say(f"Runs: {len(itinerary.legs)}. Folder: {folder}.")
     try:
         journal.run(pool, packer.contents, progress, unneeded=("events", "periods"))
     finally:

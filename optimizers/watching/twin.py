@@ -1,6 +1,7 @@
 """The watch's own model of the cases, and the heat in each that the model cannot explain."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,12 +30,14 @@ class Twin:
         self._design, self._bands = setup.design, setup.limits.by_case(setup.design.cases)
         self._sample_s, self._age_s = sample_s, 0.0
         self._weight = -math.expm1(-sample_s / _MEAN_S)
+        self._food_weight = -np.expm1(-sample_s * setup.design.food_air_W_K / setup.design.food_J_K)
         self.apart_W, self.usual_W, self.taken_W = np.zeros((3, setup.design.cases))
         """Each case's load beyond the others', the same as a rule, and the heat its air loses."""
         self._shared_W, self._kinds = np.zeros(setup.design.cases), kinds(setup)
         self.bar = math.nan
         """The suction pressure, as a mean."""
         self.state: Floats
+        self._read: Floats
         self._prior: Estimate
         self._correction: Floats
 
@@ -68,9 +71,10 @@ class Twin:
         reading = Measurement(measured.time_s, air, measured.food_degC, measured.suction_bar)
         state = self._observer.correct(prior, reading).cases
         if self._age_s:
-            self._balance(self.state, state)
+            self._balance(air)
         else:
             state[[AIR, WALL] if measured.food_degC is not None else [FOOD, AIR, WALL]] = air
+            self._read = as_measured(replace(reading, food_degC=None)).cases
         self.state, self._correction = state, state - prior.cases
         self._age_s += self._sample_s
         self.bar += self._weight * (measured.suction_bar - self.bar)
@@ -81,12 +85,14 @@ class Twin:
             sample.is_thawing,
         )
 
-    def _balance(self, before: Floats, after: Floats) -> None:
-        """What the air loses, by its temperatures alone, with no word of the valve."""
-        state, design = (before + after) / 2, self._design
-        state[LOAD] = 0.0
-        gained_W = self.evaporators.holding_W(state, state[AIR]) + design.exchange_W_K @ state[AIR]
-        stored_W = design.air_J_K * (after[AIR] - before[AIR]) / self._sample_s
+    def _balance(self, air_degC: Floats) -> None:
+        """What the air loses, by its readings alone, with no word of the valve."""
+        read, design = self._read, self._design
+        middle = (read[AIR] + air_degC) / 2
+        gained_W = self.evaporators.holding_W(read, middle) + design.exchange_W_K @ middle
+        stored_W = design.air_J_K * (air_degC - read[AIR]) / self._sample_s
+        read[FOOD] += self._food_weight * (middle - read[FOOD])
+        read[AIR] = air_degC
         self.taken_W += self._weight * (gained_W - stored_W - self.taken_W)
 
     def _compare(self, usable: Flags, trusted: Flags, is_calm: Flags, is_thawing: Flags) -> None:

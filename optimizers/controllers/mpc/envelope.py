@@ -91,7 +91,7 @@ class Envelope:
         is_relieved = is_held | (found.air_max_degC > self._bands.air_max_degC)
         upper = np.minimum(self._upper_degC(estimate.cases[FOOD]), found.air_max_degC)
         upper = np.where(is_relieved, found.air_max_degC, upper)
-        self._learn(time_s, estimate, upper, surprise_bar)
+        self._learn(found, estimate, upper, surprise_bar)
         margin = min(_MARGIN_BAR + _MARGIN_ERRORS * self._error_bar, _WIDEST_MARGIN_BAR)
         ahead_s = time_s + _RAMP_S
         caps_kW = limits.power_cap_kW.over(ahead_s)
@@ -140,12 +140,15 @@ class Envelope:
         upper: Floats = np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
         return upper
 
-    def _learn(self, time_s: float, estimate: Estimate, upper: Floats, surprise_bar: float) -> None:
+    def _learn(self, found: Findings, estimate: Estimate, upper: Floats, surprise_bar: float) -> None:
         """Follow the running means: the error in pressure, the spread of the air, and the load."""
-        evaporators, state = self._evaporators, estimate.cases
+        evaporators, state, time_s = self._evaporators, estimate.cases, found.measured.time_s
         slow = self._sample_s / _ERROR_MEMORY_S
         self._error_bar += slow * (abs(surprise_bar) - self._error_bar)
-        spread = min(float((state[AIR] - upper).std()), _WIDEST_SPREAD_K)
+        over_K = state[AIR] - upper
+        spread = min(float(over_K.std()), _WIDEST_SPREAD_K)
+        if found.held_open.any():  # Its neighbours are cold, which is of no use to the others.
+            spread = float(over_K.max() - over_K.mean())
         self._spread_K += slow * (spread - self._spread_K)
         fast = self._sample_s / min(time_s + self._sample_s, _LOAD_MEMORY_S)
         holding_W = evaporators.holding_W(state, upper) + evaporators.model.exchange @ upper

@@ -157,7 +157,7 @@ class MpcSettings(Section):
         7200.0, description="How far the plan looks for prices and caps; 0 never cools ahead"
     )
     plan_iterations: Annotated[Count, Field(le=10**9)] = Field(
-        10_000, description="Limit on the simplex iterations of one plan"
+        100_000, description="Limit on the simplex iterations of one plan"
     )
     time_limit_s: Positive = Field(30.0, description="Limit on the time of one plan")
 

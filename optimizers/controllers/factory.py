@@ -37,6 +37,9 @@ def make(name: str, setup: Setup) -> Controller:
 
 def make_for_store(name: str, setups: Sequence[Setup]) -> Sequence[Controller | StoreController]:
     """One controller for each suction group, or a single one whose `whole_store` is true."""
+    if name == "mpc" and len(setups) > 1:
+        control = setups[0].control
+        return [import_module(*modules([name])).StoreMpc(setups, control.mpc, control)]
     return [make(name, setup) for setup in setups]
 
 

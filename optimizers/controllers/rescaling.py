@@ -19,7 +19,9 @@ _USUAL_LOAD, _DEARER_K = 0.7, 0.008
 def rescaled(setup: Setup) -> tuple[Setup, float]:
     """The same group with its pressures in another unit, and that unit in bar."""
     design, limit = setup.design, setup.limits.suction_max_bar
-    unit = (design.suction_bar or DESIGN_BAR) / DESIGN_BAR
+    if design.suction_bar is None:
+        return setup, 1.0
+    unit = design.suction_bar / DESIGN_BAR
     limit = Schedule(limit.times_s, tuple(bar / unit for bar in limit.values), limit.repeat_s)
     return replace(
         setup,

@@ -17,7 +17,7 @@ from optimizers.watching.watch import Findings
 # No aim is set below this, unless the limit itself is.
 _LOWEST_AIM_BAR = 0.7
 # How fast the pressure is brought down ahead of a lower limit, and how far ahead that starts.
-_RAMP_BAR_S, _RAMP_S = 0.001, np.arange(0.0, 601.0, 10.0)
+_RAMP_BAR_S, CAP_TIMES_S = 0.001, np.arange(0.0, 601.0, 10.0)
 # The margin under the pressure limit: a least one, plus so many mean errors of prediction.
 _MARGIN_BAR, _MARGIN_ERRORS, _WIDEST_MARGIN_BAR = 0.003, 3.0, 0.15
 _ERROR_MEMORY_S, _LOAD_MEMORY_S = 600.0, 120.0
@@ -46,17 +46,12 @@ class Aims:
     """The most compressors that may run, from now on in steps of ten seconds."""
 
     @property
-    def apart_K(self) -> Floats:
-        """How far each case stands from the average one, which is all that the plan knows."""
-        return self.upper_degC - float(self.upper_degC.mean())
-
-    @property
     def most(self) -> int:
         return int(self.counts[0])
 
     def most_until(self, ends_s: Floats) -> Floats:
         """The most that may run in each step, given the steps' ends from now."""
-        most: Floats = self.counts[np.searchsorted(_RAMP_S[:-1], ends_s)]
+        most: Floats = self.counts[np.searchsorted(CAP_TIMES_S[:-1], ends_s)]
         most[0] = self.counts[0]
         return most
 
@@ -84,26 +79,31 @@ class Envelope:
         self.need = 0.0
         """The capacity that the load takes."""
 
-    def update(self, found: Findings, estimate: Estimate, surprise_bar: float) -> Aims:
-        """`surprise_bar` is how far the pressure now is from where the last decision put it."""
-        limits, measured, time_s = self._limits, found.measured, found.measured.time_s
+    def update(
+        self,
+        found: Findings,
+        estimate: Estimate,
+        surprise_bar: float,
+        ahead_K: Floats | None,
+        caps_kW: Floats,
+    ) -> Aims:
+        """`surprise_bar` is how far the pressure now is from where the last decision put it.
+
+        `caps_kW` are those at `CAP_TIMES_S` from now.
+        """
+        limits, time_s = self._limits, found.measured.time_s
         is_held = found.held_shut | found.held_open
         is_relieved = is_held | (found.air_max_degC > self._bands.air_max_degC)
-        upper = np.minimum(self._upper_degC(estimate.cases[FOOD]), found.air_max_degC)
+        upper = self.band_degC(estimate.cases[FOOD])[1] - (0.0 if ahead_K is None else ahead_K)
+        upper = np.minimum(upper, found.air_max_degC)
         upper = np.where(is_relieved, found.air_max_degC, upper)
         self._learn(found, estimate, upper, surprise_bar)
         margin = min(_MARGIN_BAR + _MARGIN_ERRORS * self._error_bar, _WIDEST_MARGIN_BAR)
-        ahead_s = time_s + _RAMP_S
-        caps_kW = limits.power_cap_kW.over(ahead_s)
-        if measured.power_cap_kW < caps_kW[0]:
-            # A cap from outside comes with no end time, so it is taken to last.
-            caps_kW = np.minimum(caps_kW, measured.power_cap_kW)
-        caps_kW[0] = caps_kW[: math.ceil(self._sample_s / _RAMP_S[1]) + 1].min()
-        bars = self._under_cap(caps_kW, limits.suction_max_bar.over(ahead_s) - self._tolerance_bar)[
-            1
-        ]
+        caps_kW[0] = caps_kW[: math.ceil(self._sample_s / CAP_TIMES_S[1]) + 1].min()
+        limits_bar = limits.suction_max_bar.over(time_s + CAP_TIMES_S) - self._tolerance_bar
+        bars = self._under_cap(caps_kW, limits_bar)[1]
         # Cases that are too warm may lag behind the ramp, but not so far as to miss the step.
-        ramp_bar = _RAMP_BAR_S * np.maximum(_RAMP_S - self._sample_s, 0.0)
+        ramp_bar = _RAMP_BAR_S * np.maximum(CAP_TIMES_S - self._sample_s, 0.0)
         limit, ramped = (float((bars + pace * ramp_bar).min()) for pace in (2, 1))
         # The pressure falls at once for several cases, and for a single one only if its need lasts.
         needs_W = np.array([self._holding_W, np.minimum(self._holding_W, self._lasting_W)])
@@ -112,35 +112,39 @@ class Envelope:
         )
         warmest_degC = min(np.sort(now)[min(1, len(now) - 1)], lasting.min())
         able = max(float(self._design.refrigerant.bar_at(warmest_degC)), _LOWEST_AIM_BAR)
-        working = min(ramped - margin, able)
-        if not self._evaporators.stores_cold:
-            # In the paper's model a lower pressure looks cheaper. That is a flaw and no saving, so
-            # the pressure stays where the paper's own controllers hold it.
-            working = min(working, self._shared.suction_bar.at(time_s) + self._shared.band_bar)
+        working = min(ramped - margin, able, self.highest_bar(time_s))
         self.need = self._need_kg_s / self._design.compressor_kg_s(working)
         rack = self._rack.available
         if estimate.suction_bar < limit:
-            rack = max(self._enough(working), self._rack.count)
+            rack = max(self._enough(self.need), self._rack.count)
         # A compressor draws more as the pressure rises, so the cap is judged at the highest.
         bars = np.maximum(bars, estimate.suction_bar + margin / 2)
         most = np.minimum(self._fitting(caps_kW, bars), rack)
         return Aims(self._lower_degC, upper, self._spread_K, limit - margin, working, most)
 
-    def capacity(self, caps_kW: Floats, bar: float) -> Floats:
-        """The most vapour that each cap lets the rack move, in compressors running at `bar`."""
-        counts, bars = self._under_cap(caps_kW, np.full(len(caps_kW), bar))
-        density = self._design.refrigerant.density_kg_m3
-        return self._capacity(np.minimum(counts, self._enough(bar))) * density(bars) / density(bar)
+    def highest_bar(self, time_s: float) -> float:
+        limit = self._limits.suction_max_bar.at(time_s) - self._tolerance_bar
+        if self._evaporators.stores_cold:
+            return limit
+        # In the paper's model a lower pressure looks cheaper. That is a flaw and no saving, so the
+        # pressure stays where the paper's own controllers hold it.
+        return min(limit, self._shared.suction_bar.at(time_s) + self._shared.band_bar)
 
-    def _upper_degC(self, food_degC: Floats) -> Floats:
+    def most(self, need: float) -> float:
+        """The most capacity that is run for a load of `need`."""
+        return float(self._rack.ladder[self._enough(need)])
+
+    def band_degC(self, food_degC: Floats) -> tuple[Floats, Floats]:
         limits = self._bands
         safe = limits.food_max_degC - _FOOD_MARGIN_K
         for_food = safe + _FOOD_GAIN * (limits.food_max_degC - food_degC)
         coldest = np.minimum((self._lower_degC + limits.air_max_degC) / 2, safe)
         upper: Floats = np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
-        return upper
+        return self._lower_degC, upper
 
-    def _learn(self, found: Findings, estimate: Estimate, upper: Floats, surprise_bar: float) -> None:
+    def _learn(
+        self, found: Findings, estimate: Estimate, upper: Floats, surprise_bar: float
+    ) -> None:
         """Follow the running means: the error in pressure, the spread of the air, and the load."""
         evaporators, state, time_s = self._evaporators, estimate.cases, found.measured.time_s
         slow = self._sample_s / _ERROR_MEMORY_S
@@ -163,8 +167,7 @@ class Envelope:
         lasting = float(lasting_W.sum()) / per_kg + self._others_kg_s
         self._lasting_kg_s += (slow if time_s else 1.0) * (lasting - self._lasting_kg_s)
 
-    def _enough(self, bar: float) -> int:
-        need = max(self._need_kg_s, 0.0) / self._design.compressor_kg_s(bar)
+    def _enough(self, need: float) -> int:
         return min(math.ceil(self._rack.count_for(_REBOUND * need)) + 1, self._rack.available)
 
     def _fitting(self, caps_kW: Floats, bars: Floats) -> Floats:

@@ -1,116 +1,167 @@
-"""The slow layer: a linear programme that says when cooling ahead pays."""
+"""The slow layer: a linear programme for the least bill of the whole store.
+
+For each kind of case it plans the air, and for each group the evaporation temperature, with racks
+that can run at any fraction. Air and coil are taken to settle within a step, and the food to lag.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
-from optimizers.boundary.arrays import Floats
+from optimizers.boundary.arrays import Floats, Indices
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.average import AverageCase
-from optimizers.controllers.mpc.envelope import Aims
-from optimizers.estimation.case_models import AIR, LOAD, WALL
-from optimizers.estimation.evaporators import Evaporators
-from optimizers.estimation.observer import Estimate
+from optimizers.controllers.mpc.programme import Programme, Term
 
-STEP_S = 300.0
 # The air is planned to stay this far above its lower limit, which leaves room for the pulses.
 _ROOM_K = 1.0
-# Air that is too warm costs this many times the energy that it saves, at the highest price.
+# Air that is too warm costs this many times the dearest energy that it can save.
 _EXCESS_WEIGHT = 10.0
-# A smaller dip below the limit is not worth following.
-_AHEAD_K = 0.3
 
 
-class PlanError(Exception):
-    """The solver failed, or reached its limit of iterations or time."""
+class Kinds(NamedTuple):
+    """A group's kinds of case, each as one large case. Every field is a column over the kinds."""
 
-
-@dataclass(frozen=True)
-class Course:
-    """How to cool ahead."""
-
-    times_s: Floats
+    food_kWh_K: Floats
+    quick_kWh_K: Floats
+    """Of air and coil."""
+    lag_h: Floats
+    leak_kW_K: Floats
+    coil_K_kW: Floats
+    """How far below the air the refrigerant must boil."""
+    lower_degC: Floats
+    upper_degC: Floats
     air_degC: Floats
-    """The mean over the cases."""
-    count: float
-    """The compressors that this takes until the next plan."""
-
-    def air_at(self, times_s: Floats | float) -> Floats:
-        return np.asarray(np.interp(times_s, self.times_s, self.air_degC))
+    food_degC: Floats
 
 
-class Plan:
-    """Minimises price × energy + wear for the average case, with a fractional rack."""
+class Prospect(NamedTuple):
+    """What one group expects, in each step."""
 
-    def __init__(self, evaporators: Evaporators, settings: MpcSettings) -> None:
-        self._evaporators, self._settings = evaporators, settings
-        self.steps = steps = math.ceil(settings.plan_s / STEP_S)
-        self._case = case = AverageCase(evaporators, STEP_S)
-        self._powers = np.array(
-            [np.linalg.matrix_power(case.transition, k) for k in range(steps + 1)]
+    kinds: Kinds
+    gained_kW: Floats
+    """Heat into each kind, were its air at 0 °C."""
+    work: Floats
+    """The rack's power for each kW of cooling, at the highest pressure."""
+    dearer_kW_K: Floats
+    """Its rise for each kelvin of evaporation below that."""
+    warmest_degC: float
+    """The evaporation at that pressure; infinite where the pressure is not the plan's to choose."""
+    most_kW: Floats
+    """The most cooling that the rack can give."""
+    step_kW: float
+    """The cooling of one compressor."""
+
+
+class Peak(NamedTuple):
+    price: float
+    """Of one more kW, in kWh at the usual price."""
+    applies: Floats
+    reached_kW: float
+
+
+class Tariff(NamedTuple):
+    """For each step."""
+
+    hours: Floats
+    prices: Floats
+    """Relative to the usual one."""
+    others_kW: Floats
+    """What the meter carries beside the racks' work for the cases."""
+    caps_kW: Floats
+    peaks: Sequence[Peak]
+
+
+class Course(NamedTuple):
+    """The plan for one group: by kind and step."""
+
+    air_degC: Floats
+    cooling_kW: Floats
+    power_kW: Floats
+    """Of the rack, by step."""
+
+
+def solve(
+    tariff: Tariff, prospects: Sequence[Prospect], settings: MpcSettings
+) -> tuple[list[Course], list[float]]:
+    """Each group's course, and the peak that is planned for each demand charge."""
+    programme, hours = Programme(), tariff.hours
+    dearest = max(float(np.abs(tariff.prices).max()), 1.0) + sum(p.price for p in tariff.peaks)
+    groups = [_add_group(programme, tariff, each, dearest, settings) for each in prospects]
+    power = [term for _, _, terms in groups for term in terms]
+    programme.pay(*((np.asarray(kW) * hours * tariff.prices, unknowns) for kW, unknowns in power))
+
+    def at_most(kW: Floats, steps: Indices, *more: Term) -> None:
+        picked = [(np.broadcast_to(k, u.shape)[..., steps], u[..., steps]) for k, u in power]
+        programme.require(kW[steps], *picked, *more)
+
+    left_kW = np.maximum(tariff.caps_kW - tariff.others_kW, 0.0)
+    at_most(left_kW, np.flatnonzero(left_kW < math.inf))
+    peaks = [programme.unknowns((1,), peak.reached_kW) for peak in tariff.peaks]
+    for peak, unknown in zip(tariff.peaks, peaks, strict=True):
+        at_most(-tariff.others_kW, np.flatnonzero(peak.applies), (-1.0, unknown))
+        programme.pay((peak.price, unknown))
+
+    x = programme.solve(settings.plan_iterations, settings.time_limit_s)
+    courses = [
+        Course(x[air], x[cooling], sum(np.atleast_2d(kW * x[u]).sum(axis=0) for kW, u in terms))
+        for air, cooling, terms in groups
+    ]
+    return courses, [float(x[peak][0]) for peak in peaks]
+
+
+def _add_group(
+    programme: Programme, tariff: Tariff, prospect: Prospect, dearest: float, settings: MpcSettings
+) -> tuple[Indices, Indices, list[Term]]:
+    """The unknowns of air and cooling, and the terms of the rack's power."""
+    kinds, hours, shape = prospect.kinds, tariff.hours, prospect.gained_kW.shape
+    lower = np.minimum(kinds.lower_degC + _ROOM_K, kinds.upper_degC)
+    # Air that is colder already cannot be helped, and must not fail the plan.
+    lower = np.minimum(lower, np.minimum(kinds.air_degC, kinds.food_degC))
+    gained_kW = np.maximum(prospect.gained_kW, kinds.leak_kW_K * lower)
+
+    def from_now(now: Floats, low: Floats | float) -> tuple[Indices, Indices]:
+        unknowns = np.hstack(
+            [programme.unknowns(now.shape, now, now), programme.unknowns(shape, low)]
         )
-        lags = np.subtract.outer(np.arange(steps), np.arange(steps))
-        # The fall of each state at the end of step i, for each watt of cooling during step j.
-        pulse = self._powers @ case.cooling_K_W
-        self._fall_K_W = np.where(lags >= 0, np.moveaxis(pulse[np.abs(lags)], -1, 0), 0.0)
+        return unknowns[:, :-1], unknowns[:, 1:]
 
-    def solve(
-        self, time_s: float, estimate: Estimate, aims: Aims, prices: Floats, most: Floats
-    ) -> Course | None:
-        """The course to follow, or None where it is best to stay at the limit for now.
+    air_before, air = from_now(kinds.air_degC, lower)
+    food_before, food = from_now(kinds.food_degC, -math.inf)
+    cooling, excess = programme.unknowns(shape), programme.unknowns(shape)
+    kept = np.exp(-hours / kinds.lag_h)
+    programme.require(0 * kept, (1, food), (-kept, food_before), (kept - 1, air), exactly=True)
+    food_kW_K, quick_kW_K = kinds.food_kWh_K / hours, kinds.quick_kWh_K / hours
+    programme.require(
+        gained_kW,
+        *((1, cooling), (kinds.leak_kW_K + quick_kW_K, air), (-quick_kW_K, air_before)),
+        *((food_kW_K, food), (-food_kW_K, food_before)),
+        exactly=True,
+    )
+    programme.require(np.broadcast_to(kinds.upper_degC, shape), (1, air), (-1, excess))
+    programme.require(prospect.most_kW, (1, cooling))
+    power: list[Term] = [(prospect.work, cooling)]
+    if prospect.warmest_degC < math.inf:
+        drop = programme.unknowns(hours.shape)
+        boiling = (kinds.coil_K_kW, cooling), (-1, air), (-1, drop)
+        programme.require(np.full(shape, -prospect.warmest_degC), *boiling)
+        # Under a negative price, a lower pressure must not pass for a gain.
+        programme.pay((prospect.dearer_kW_K * hours * 2 * np.maximum(-tariff.prices, 0), drop))
+        power.append((prospect.dearer_kW_K, drop))
 
-        `prices` are relative to the usual one, and `most` counts compressors at the working
-        pressure.
-        """
-        design, evaporators, settings = self._evaporators.design, self._evaporators, self._settings
-        bar, steps, each = aims.working_bar, self.steps, np.eye(self.steps)
-        one_kg_s = design.compressor_kg_s(bar)
-        one_W = one_kg_s * evaporators.cooling_J_kg(bar) / design.cases
-        gained_W = evaporators.gained_W(estimate.cases).mean()
-        warmed = np.cumsum(self._powers[:-1] @ self._case.warming_K_W, axis=0) * gained_W
-        free = (self._powers[1:] @ estimate.cases[:LOAD].mean(axis=1) + warmed).T
-        fall = self._fall_K_W * one_W
-        upper = float(aims.upper_degC.mean())
-        # Air that is below the band already cannot be helped, and must not fail the plan.
-        lower = np.minimum(min(aims.lower_degC.mean() + _ROOM_K, upper), free[AIR])
-        at_zero_W, slope_W_K = evaporators.capacity_W(bar)
-        change = np.diff(each, axis=0, prepend=0)
-        before = each[0] * evaporators.holding_W(estimate.cases, estimate.cases[AIR].mean()).mean()
-
-        # The unknowns, for each step: compressors that serve the cases, switches, and air excess.
-        constraints: list[tuple[list[Floats | None], Floats]] = [
-            ([-fall[AIR], None, -each], upper - free[AIR]),
-            ([fall[AIR], None, None], free[AIR] - lower),
-            (
-                [each + slope_W_K / one_W * fall[WALL], None, None],
-                np.maximum(at_zero_W + slope_W_K * free[WALL], 0.0) / one_W,
-            ),
-            ([change, -each, None], before / one_W),
-            ([-change, -each, None], -before / one_W),
-        ]
-        step_kWh = design.compressor_kW(bar) * STEP_S / 3600
-        kelvin_kWh = step_kWh * evaporators.heat_J_K.sum() / (one_W * STEP_S)
-        excess = _EXCESS_WEIGHT * kelvin_kWh * max(float(np.abs(prices).max()), 1.0)
-        # Without this credit for the cold that is left, every plan would end by coasting.
-        left = evaporators.heat_J_K @ fall[:, -1] / (one_W * STEP_S)
-        energy = step_kWh * (prices - prices[-1] * left)
-        others = estimate.unknown_kg_s / one_kg_s
-        highest = np.concatenate([np.maximum(most - others, 0.0), np.full(2 * steps, np.inf)])
-        result = linprog(
-            np.concatenate([energy, np.full(steps, settings.switch_kWh), np.full(steps, excess)]),
-            sparse.block_array([blocks for blocks, _ in constraints]),
-            np.concatenate([limit for _, limit in constraints]),
-            bounds=np.column_stack([np.zeros(3 * steps), highest]),
-            method="highs-ds",
-            options={"maxiter": settings.plan_iterations, "time_limit": settings.time_limit_s},
-        )
-        if not result.success:
-            raise PlanError(result.message)
-        counts = result.x[:steps]
-        air = np.array([estimate.cases[AIR].mean(), *(free[AIR] - fall[AIR] @ counts)])
-        if air[1] > upper - _AHEAD_K or counts[0] < 0.01:
-            return None
-        return Course(time_s + STEP_S * np.arange(steps + 1.0), air, float(counts[0] + others))
+    # A change of one compressor's cooling is a switch.
+    switches = programme.unknowns((len(hours) - 1,))
+    for sign in (1, -1):
+        change = (sign, cooling[:, 1:]), (-sign, cooling[:, :-1]), (-prospect.step_kW, switches)
+        programme.require(np.zeros(switches.shape), *change)
+    held_kWh_K = kinds.quick_kWh_K + kinds.food_kWh_K * (1 - kept) + kinds.leak_kW_K * hours
+    # Without a credit for the cold that is left, every plan would end by coasting.
+    left = tariff.prices[-1] * prospect.work[-1]
+    programme.pay(
+        (settings.switch_kWh, switches),
+        (_EXCESS_WEIGHT * dearest * prospect.work * held_kWh_K, excess),
+        (left * kinds.food_kWh_K, food[:, -1:]),
+        (left * kinds.quick_kWh_K, air[:, -1:]),
+    )
+    return air, cooling, power

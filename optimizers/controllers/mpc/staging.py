@@ -9,23 +9,22 @@ from optimizers.controllers.mpc.average import AverageCase
 from optimizers.controllers.mpc.candidates import Schedules, Stages
 from optimizers.controllers.mpc.cycle import Cycle
 from optimizers.controllers.mpc.envelope import Aims
-from optimizers.controllers.mpc.plan import Course
 from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR
 from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
 
-# Charges for each case's air above its limit, and above the plan's course; and for a pressure
-# outside its range. They hold for a switch of up to _USUAL_KJ, and grow for a dearer one.
-_AIR_KW_K2, _COURSE_KW_K2, _PRESSURE_KW_BAR, _USUAL_KJ = 0.5, 0.15, 300.0, 65.0
+# Charges for each case's air above its limit, and for a pressure outside its range.
+# They hold for a switch of up to _USUAL_KJ, and grow for a dearer one.
+_AIR_KW_K2, _PRESSURE_KW_BAR, _USUAL_KJ = 0.5, 300.0, 65.0
 # Beyond this excess the charge on the air turns from square to fourth power.
 _STEEP_K = 0.3
 # The rack is planned to stay above the first pressure, and is stopped at the second.
 _LOWEST_BAR, _CUT_OUT_BAR = 0.5, 0.35
 # The air follows its wall this much later, which lets the reserve be overdrawn for so long.
 _LAG_S = 50.0
-# Pulses leave the mean air this far above its lower limit, or this far under its target.
-_ROOM_K, _RIPPLE_K = 0.8, 0.3
+# Pulses leave the mean air this far under its aim.
+_RIPPLE_K = 0.3
 # A prediction this far past a limit is reported as infeasible.
 _HOPELESS_K, _HOPELESS_BAR = 0.5, 0.05
 
@@ -38,30 +37,23 @@ class Staging:
         self._switch_kJ = 3600 * settings.switch_kWh
         self._case = AverageCase(evaporators, self._schedules.step_s)
 
-    def choose(
-        self, time_s: float, estimate: Estimate, aims: Aims, course: Course | None
-    ) -> tuple[Stages, bool]:
+    def choose(self, time_s: float, estimate: Estimate, aims: Aims) -> tuple[Stages, bool]:
         """The best schedule, and whether even that passes a limit."""
         design, evaporators, schedules = self._design, self._evaporators, self._schedules
         state, working = estimate.cases.mean(axis=1), aims.working_bar
-        target = upper = float(aims.upper_degC.mean()) - aims.spread_K
+        upper = float(aims.upper_degC.mean()) - aims.spread_K
         kg_J = design.cases / evaporators.cooling_J_kg(working)
         need_kg_s = kg_J * float(evaporators.holding_W(state, upper)) + estimate.unknown_kg_s
         need = need_kg_s / design.compressor_kg_s(working)
-        if course:
-            planned = course.air_at(time_s + schedules.ends_s)
-            target, need = min(float(planned[-1]), upper), course.count
         cycle = self._cycle(need, aims)
         counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
         capacities = self._rack.ladder[counts.astype(np.intp)]
 
         kg_bar = design.manifold_kg_bar(working)
-        held_bar, coldest = working, target - _RIPPLE_K
+        held_bar, coldest = working, upper - _RIPPLE_K
         if evaporators.stores_cold:
             # Whole pulses leave the pressure up to a charge short of where it may be.
             held_bar -= min(design.refrigerant_kg / kg_bar, working / 4)
-        if evaporators.stores_cold and course:
-            coldest = min(float(aims.lower_degC.mean()) + _ROOM_K, target)
         temperatures, bars = self._case.follow(estimate, capacities, held_bar, coldest)
         air = temperatures[:, AIR]
 
@@ -77,10 +69,8 @@ class Staging:
         air_kW_K2 = math.sqrt(dearer) * design.cases * _AIR_KW_K2
         cost_kW += air_kW_K2 * over_K**2 * (1 + (over_K / _STEEP_K) ** 2)
         cost_kW += dearer * _PRESSURE_KW_BAR * outside_bar
-        if course:
-            cost_kW += design.cases * _COURSE_KW_K2 * np.maximum(air - planned[:, None], 0.0) ** 2
 
-        in_cases_kg = kg_J * self._case.reserve_J(state, temperatures[-1], target)
+        in_cases_kg = kg_J * self._case.reserve_J(state, temperatures[-1], upper)
         in_cases_kg += evaporators.stores_cold * _LAG_S * cycle.duty * cycle.compressor_kg_s
         share = min(least_kJ_kg * evaporators.leak_per_s / cycle.holding_kW_kg, 1.0)
         reserve_kg = (held_bar - bars[-1]) * kg_bar + share * in_cases_kg

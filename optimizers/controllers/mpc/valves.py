@@ -8,7 +8,6 @@ from optimizers.boundary.arrays import Floats
 from optimizers.controllers.dwell import Bank
 from optimizers.controllers.mpc.candidates import Stages
 from optimizers.controllers.mpc.envelope import Aims
-from optimizers.controllers.mpc.plan import Course
 from optimizers.estimation.case_models import AIR
 from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
@@ -64,18 +63,14 @@ class Valves:
         gathered_kg = self._coming_kg - self._one_kg_s * stages.running_s(self._times_s)
         return bool(gathered_kg.max() > self._room_kg(ceiling_bar))
 
-    def switch(self, aims: Aims, course: Course | None, stages: Stages, capacity: float) -> float:
+    def switch(self, aims: Aims, stages: Stages, capacity: float) -> float:
         """Switch the bank, and return the pressure that this should give at the next sample.
 
         `capacity` runs until then, which is more than `stages` asks for while a stop waits.
         """
         bank, estimate, sample_s = self._bank, self._estimate, self._sample_s
         closed_s = np.where(bank.on, self._whole_samples(bank.rest_s(self._time_s)), sample_s)
-        # Cold is stored in the cases only on the plan's word, since a cold case lets in more heat.
-        target_degC, fills = aims.upper_degC, course is not None
-        if course:
-            target_degC = np.minimum(target_degC, course.air_at(self._time_s) + aims.apart_K)
-        band = aims.lower_degC, target_degC
+        band = aims.lower_degC, aims.upper_degC
         above_K, usable = self._evaporators.demand(
             estimate.cases, estimate.suction_bar, band, self._pulse_kg, closed_s
         )
@@ -83,15 +78,14 @@ class Valves:
         sure = stages._replace(capacities=np.minimum.accumulate(stages.capacities))
         gathered_kg = self._coming_kg - self._one_kg_s * sure.running_s(self._times_s)
         on = bank.on & ~self._free
-        asking = np.flatnonzero(self._free & usable & (fills | (above_K > 0)))
+        asking = np.flatnonzero(self._free & usable & (above_K > 0))
         starts_kg = _STARTS_BY_DRAW * capacity * self._one_kg_s * sample_s
         starts_kg += _STARTS_BY_ROOM * max(self._room_kg(aims.limit_bar), 0.0)
         for case in asking[np.argsort(-above_K[asking], kind="stable")]:
             if starts_kg < 0 and not bank.on[case]:
                 continue
             after_kg = gathered_kg + self._added_kg[case]
-            ceiling_bar = aims.limit_bar if above_K[case] > 0 else aims.working_bar
-            if after_kg.max() > self._room_kg(ceiling_bar):
+            if after_kg.max() > self._room_kg(aims.limit_bar):
                 break  # A smaller pulse might still fit, but would take this case's turn.
             on[case], gathered_kg = True, after_kg
             if not bank.on[case]:

@@ -25,7 +25,7 @@ def count_chosen(running, air_degC, switch_kWh):
     state[WALL] = air_degC - evaporators.holding_W(state, air_degC) / design.air_wall_W_K
     aims = Aims(np.zeros(10), np.full(10, 5.0), 0, 1.7, 1.6, np.full(61, 10.0))
     staging = Staging(evaporators, rack, MpcSettings(switch_kWh=switch_kWh))
-    stages, infeasible = staging.choose(0, Estimate(state, 1.6), aims, None)
+    stages, infeasible = staging.choose(0, Estimate(state, 1.6), aims)
     assert not infeasible
     return stages.capacities[0]
 

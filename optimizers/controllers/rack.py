@@ -77,6 +77,19 @@ class Rack(Bank):
             self.switch(on, time_s)
         return self.on
 
+    def trim(self, time_s: float) -> None:
+        """Swap a running compressor for the smaller one that comes closest to the need from above."""
+        if self._is_equal:
+            return
+        is_free = (self.locked_s(time_s) == 0) & ~self.failed
+        swapped = self.capacity + self._sizes - self._sizes[:, None]
+        fits = np.outer(is_free & self.on, is_free & ~self.on)
+        fits &= (self._need <= swapped) & (swapped < self.capacity)
+        if fits.any():
+            pair = np.unravel_index(np.where(fits, swapped, np.inf).argmin(), fits.shape)
+            self.switch(self.on ^ np.isin(np.arange(len(self.on)), pair), time_s)
+            self._ladder = None
+
     def _count_hours(self, time_s: float) -> None:
         self._run_s += self.on * (time_s - self._time_s)
         self._time_s = time_s

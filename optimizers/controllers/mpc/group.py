@@ -14,6 +14,9 @@ from optimizers.estimation.evaporators import evaporators_of
 from optimizers.estimation.observer import Estimate, Observer
 from optimizers.watching.watch import Findings, Watch
 
+# A pressure under this share of the working one means a surplus of capacity.
+_LOW = 0.95
+
 
 class GroupLayers:
     """At each sample, `observe` and then `act`."""
@@ -29,6 +32,7 @@ class GroupLayers:
         self._observer = Observer(setup, self.evaporators.model, self._sample_s)
         self.envelope = Envelope(setup, self.evaporators, self._rack, self._sample_s, shared)
         self._staging = Staging(self.evaporators.average, self._rack, settings)
+        self._low_s, self._patience_s = 0.0, 4 * settings.compressor_min_on_s
         self._expected_bar: float | None = None
         self.found: Findings
         self.estimate: Estimate
@@ -44,6 +48,10 @@ class GroupLayers:
         time_s, bar = found.measured.time_s, found.measured.suction_bar
         surprise_bar = bar - (self._expected_bar or bar)
         aims = self.envelope.update(found, estimate, surprise_bar, ahead_K, caps_kW)
+        # No schedule of counts can leave a compressor that is too large for a smaller one.
+        self._low_s = (self._low_s + self._sample_s) * (estimate.suction_bar < _LOW * aims.working_bar)
+        if self._low_s > self._patience_s:
+            rack.trim(time_s)
         stages, infeasible = self._staging.choose(time_s, estimate, aims)
         valves = Valves(self.evaporators, self._valves, self._sample_s, found, estimate)
         count = round(rack.count_for(stages.capacities[0]))

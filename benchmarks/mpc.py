@@ -152,27 +152,29 @@ def july(plots: bool) -> list[Row]:
 
 
 def sizes(plots: bool) -> list[Row]:
-    """`mpc` gets the lowest price of a switch at which it switches no more than the baseline."""
+    """`mpc` is read off its own trade-off at the baseline's number of switches."""
     keys = [{"store.cases": n, "loads.air_W": W, "duration_s": 14400} for n, W in SIZES]
     baselines = score_all((on_builtin("detailed", each), "conventional") for each in keys)
     lines, dearer = [], []
     for each, (cases, load_W), baseline in zip(keys, SIZES, baselines, strict=True):
         most = baseline["compressor_switches"]
-        tried: dict[float, Kpis] = {}
-        for kWh in (0.028, 0.014, 0.007, 0.003):
-            tried[kWh] = score(_scenario("detailed", each, switch_kWh=kWh), "mpc")
-            if tried[kWh]["compressor_switches"] > 0.9 * most:
+        tried = []
+        for kWh in (0.028, 0.01, 0.003):
+            tried.append(score(_scenario("detailed", each, switch_kWh=kWh), "mpc"))
+            if tried[-1]["compressor_switches"] >= most:
                 break
-        kWh = min((k for k in tried if tried[k]["compressor_switches"] <= most), default=0.028)
-        ours = tried[kWh]
-        is_fair = ours["compressor_switches"] <= most and (_inside(ours) or not _inside(baseline))
-        ratio = ours["settled_energy_kWh"] / baseline["settled_energy_kWh"] - 1
+        if tried[0]["compressor_switches"] > most:
+            tried.append(score(_scenario("detailed", each, switch_kWh=0.06), "mpc"))
+        curve = np.array(sorted((k["compressor_switches"], k["settled_energy_kWh"]) for k in tried))
+        ratio = float(np.interp(most, *curve.T)) / baseline["settled_energy_kWh"] - 1
+        is_fair = curve[0, 0] <= most and (all(map(_inside, tried)) or not _inside(baseline))
         dearer.append(ratio if is_fair else np.inf)
+        ours = tried[0]
         forms = [*POWER.values(), LIMITS["Mean air excess, K"]]
         both = (f"{form.format(**ours)} / {form.format(**baseline)}" for form in forms)
-        lines.append([f"{cases}", f"{load_W}", f"{kWh:g}", f"{ratio:+.1%}", *both])
-    header = ["Cases", "`air_W`", "`switch_kWh`", "Settled energy", "kW", "Switches", "Excess, K"]
-    print(f"### Sizes and loads, mpc / conventional\n\n{markdown(header, lines)}\n")
+        lines.append([f"{cases}", f"{load_W}", f"{ratio:+.1%}", *both])
+    header = ["Cases", "`air_W`", "Settled energy, as many switches", "kW", "Switches", "Excess, K"]
+    print(f"### Sizes and loads; then mpc / conventional at their defaults\n\n{markdown(header, lines)}\n")
     measured = f"{min(dearer):+.1%} to {max(dearer):+.1%}"
     return [Row("Sizes: against `conventional`", measured, "+1 %", max(dearer) <= 0.01)]
 

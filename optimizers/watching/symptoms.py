@@ -83,10 +83,10 @@ class Symptoms:
             measured, valves, self._pressed_s, self._cold_s, self._is_thawing, bool(is_odd)
         )
 
-    def _much(self, valves: Flags) -> Floats | float:
+    def _much(self, valves: Flags) -> Floats:
         """The duty from which a case counts as pressed."""
         if self._is_rated:
-            return _FULL_DUTY
+            return np.where(self._over_K > _COLD_K / 2, _FULL_DUTY, 1.0)
         self._samples += 1
         slow = max(1 / self._samples, min(self._sample_s / _USUAL_S, 1.0))
         self._usual_duty += slow * (valves - self._usual_duty)

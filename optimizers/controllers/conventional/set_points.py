@@ -14,7 +14,7 @@ from optimizers.watching.watch import Findings
 # than a share of the band.
 _DEVIATIONS, _DEVIATION_PULSES, _KNEE_K, _WIDEST_MARGIN = 0.7, 10.0, 0.17, 0.3
 # Food this near its limit lowers its air by so many kelvins for each of its own.
-_FOOD_ROOM_K, _FOOD_GAIN = 0.75, 3.0
+_FOOD_ROOM_K, _FOOD_GAIN = 0.9, 3.0
 _START_PULSES = 5.0
 
 

@@ -72,6 +72,8 @@ class Envelope:
         self._one_kW = np.array([setup.design.compressor_kW(bar) for bar in self._bars])
         self._bands = bands = setup.limits.by_case(setup.design.cases)
         self._lower_degC = np.maximum(bands.air_min_degC, bands.food_min_degC)
+        # Food with a limit above its air's is meant to ride through defrosts, and needs the room.
+        self._food_room_K = np.clip(1.3 * (bands.food_max_degC - bands.air_max_degC), 0.0, 1.0)
         self._error_bar = _MARGIN_BAR + setup.suction_noise_bar
         self._spread_K = _FIRST_SPREAD_K  # Room for error, until the observer has settled.
         self._holding_W, self._lasting_W = np.zeros((2, setup.design.cases))
@@ -137,7 +139,7 @@ class Envelope:
     def band_degC(self, food_degC: Floats) -> tuple[Floats, Floats]:
         limits = self._bands
         safe = limits.food_max_degC - _FOOD_MARGIN_K
-        for_food = safe + _FOOD_GAIN * (limits.food_max_degC - food_degC)
+        for_food = safe + _FOOD_GAIN * (limits.food_max_degC - self._food_room_K - food_degC)
         coldest = np.minimum((self._lower_degC + limits.air_max_degC) / 2, safe)
         upper: Floats = np.minimum(np.maximum(for_food, coldest), limits.air_max_degC)
         return self._lower_degC, upper

@@ -15,6 +15,8 @@ from optimizers.watching.watch import Findings
 
 # The pressure is checked at this many instants, until so long after the shortest pulse ends.
 _INSTANTS, _DRYING_S = 6, 10.0
+# A pulse comes when the air is heading this far above its aim, so that the ripple lies about it.
+_CREST_K = 0.03
 # The longer of the two pulses.
 _LONG_S = 20.0
 # One sample starts no more vapour than this many times the rack's draw, plus this share of the
@@ -78,7 +80,7 @@ class Valves:
         sure = stages._replace(capacities=np.minimum.accumulate(stages.capacities))
         gathered_kg = self._coming_kg - self._one_kg_s * sure.running_s(self._times_s)
         on = bank.on & ~self._free
-        asking = np.flatnonzero(self._free & usable & (above_K > 0))
+        asking = np.flatnonzero(self._free & usable & (above_K > _CREST_K))
         starts_kg = _STARTS_BY_DRAW * capacity * self._one_kg_s * sample_s
         starts_kg += _STARTS_BY_ROOM * max(self._room_kg(aims.limit_bar), 0.0)
         for case in asking[np.argsort(-above_K[asking], kind="stable")]:

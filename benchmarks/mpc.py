@@ -174,7 +174,7 @@ def sizes(plots: bool) -> list[Row]:
         both = (f"{form.format(**ours)} / {form.format(**baseline)}" for form in forms)
         lines.append([f"{cases}", f"{load_W}", f"{ratio:+.1%}", *both])
     header = ["Cases", "`air_W`", "Settled energy, as many switches", "kW", "Switches", "Excess, K"]
-    print(f"### Sizes and loads; then mpc / conventional at their defaults\n\n{markdown(header, lines)}\n")
+    print(f"### Sizes and loads, mpc / conventional\n\n{markdown(header, lines)}\n")
     measured = f"{min(dearer):+.1%} to {max(dearer):+.1%}"
     return [Row("Sizes: against `conventional`", measured, "+1 %", max(dearer) <= 0.01)]
 

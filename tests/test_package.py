@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import cosim
@@ -37,3 +38,9 @@ def test_every_public_name_exists_and_is_in_the_manual():
         for name in package.__all__:
             assert getattr(package, name).__name__ == name
             assert f"`{name}" in manual
+
+
+def test_no_two_modules_share_a_name():
+    folders = ("cosim", "optimizers", "fmu/export")
+    names = Counter(file.stem for folder in folders for file in (ROOT / folder).rglob("[!_]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -18,9 +18,10 @@ from cosim.cli.options import (
     with_overrides,
 )
 from cosim.files.folder import REPORT
-from optimizers.controllers.factory import NAMES
 
-_CHOICES = f"{', '.join(NAMES)}, package.module:Class or file.py:Class."
+_CHOICES = (
+    "conventional, pi, pi-tuned, linear, greedy, exact, mpc, package.module:Class or file.py:Class."
+)
 
 
 @with_overrides(*PLANT, *CONDITIONS)

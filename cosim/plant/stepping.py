@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cosim.plant.adapters import binary
 from cosim.plant.adapters.co_simulation import EventMode, StepMode
-from cosim.plant.adapters.events import same_instant_s
+from cosim.plant.adapters.event_mode import same_instant_s
 from cosim.plant.adapters.experiment import made_by
 from cosim.plant.adapters.fmpy_instance import FmpyInstance
 from cosim.plant.adapters.instance import FmuError, Instance

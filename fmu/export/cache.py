@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import platformdirs
 
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 _KEY = re.compile(r"([\w-]+-omc|[\w-]+-builtin|source)-[0-9a-f]{24}")
 

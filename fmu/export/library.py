@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 # Of a package's folder Resources, only these are sure to be no table or external function.
 _DOCUMENTS = (".png", ".jpg", ".svg", ".gif", ".pdf", ".html")

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fmu.export.classes import files_in_use, missing_libraries, top_file
-from fmu.export.errors import ExportError
 from fmu.export.library import library_path
+from fmu.export.refusal import ExportError
 
 __all__ = ["quote", "run_script", "version"]
 

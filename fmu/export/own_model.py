@@ -16,10 +16,10 @@ from fmu.export.classes import (
     top_names,
     within,
 )
-from fmu.export.errors import ExportError
 from fmu.export.library import library_path
-from fmu.export.store import MODEL_NAME, modifiers
+from fmu.export.refusal import ExportError
 from fmu.export.tokens import Code, read_source
+from fmu.export.top_model import MODEL_NAME, modifiers
 
 _NAME = r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*"
 _MOST_LISTED = 12

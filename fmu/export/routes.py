@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Literal
 
 from fmu.export import cache, omc
-from fmu.export.errors import ExportError
 from fmu.export.library import content_hash, files_below, library_path, sources_hash
 from fmu.export.own_model import Model, locate, model_source
-from fmu.export.store import MODEL_NAME, Store, store_source
+from fmu.export.refusal import ExportError
+from fmu.export.top_model import MODEL_NAME, Store, store_source
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ def build(store: Store | Model, compiler: Literal["auto", "omc", "builtin"] = "a
 
     def make(scratch: Path) -> Path:
         # The imports here are kept off the way to a cached FMU, which every command takes.
+        from fmu.export.declared_bounds import check_parameters
         from fmu.export.licence import add_licence
-        from fmu.export.parameters import check_parameters
 
         if isinstance(store, Store) and not store.circuits:
             check_parameters(store, library_path())

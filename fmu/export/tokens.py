@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 _TOKEN = re.compile(r"""//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\w+|\S""", re.S)
 _RESERVED = """algorithm and annotation block break class connect connector constant constrainedby

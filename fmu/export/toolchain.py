@@ -11,7 +11,7 @@ from pathlib import Path
 
 import fmpy
 
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 _INSTALL = (
     "Install one (Debian, Ubuntu: `sudo apt install build-essential`; Fedora: `sudo dnf install "

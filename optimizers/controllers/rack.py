@@ -78,7 +78,7 @@ class Rack(Bank):
         return self.on
 
     def trim(self, time_s: float) -> None:
-        """Swap a running compressor for the smaller one that comes closest to the need from above."""
+        """Swap a running compressor for the smaller one that just meets the need."""
         if self._is_equal:
             return
         is_free = (self.locked_s(time_s) == 0) & ~self.failed

@@ -40,6 +40,8 @@ class Bidder:
         # A store that is short of compressors runs at its pressure limit.
         limit_bar = self._limits.suction_max_bar.at(time_s)
         state = estimate.cases[: LOAD + 1].mean(axis=1)
+        if not state[LOAD]:  # Readings alone say nothing of the load.
+            state[LOAD] = d.load_W
         state[LOAD] += d.ambient_W_K * d.ambient_degC
         drawn_kg_s = np.arange(d.compressors + 1) * d.compressor_kg_s(limit_bar)
         boiled_kg_s = np.maximum(drawn_kg_s - estimate.unknown_kg_s, 0.0)

@@ -6,7 +6,7 @@ under new inputs can be had at once only in FMI 3's event mode, or after a step 
 
 from collections.abc import Callable
 
-from cosim.plant.adapters.events import MOST_EVENTS_A_STEP, chattering, same_instant_s, settle
+from cosim.plant.adapters.event_mode import MOST_EVENTS_A_STEP, chattering, same_instant_s, settle
 from cosim.plant.adapters.instance import Instance
 from optimizers.boundary.arrays import Floats
 

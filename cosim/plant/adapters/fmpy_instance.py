@@ -16,7 +16,7 @@ from fmpy.fmi1 import FMICallException
 
 from cosim.errors import InputError
 from cosim.plant.adapters.binary import identifier
-from cosim.plant.adapters.events import same_instant_s
+from cosim.plant.adapters.event_mode import same_instant_s
 from cosim.plant.adapters.experiment import Experiment, made_by
 from cosim.plant.adapters.instance import DISCARD, PENDING, WARNING, Group, Log, by_type
 from cosim.plant.unpacking.variables import Variable

@@ -7,7 +7,7 @@ from typing import Any
 from fmpy.sundials import CVodeSolver, cvode
 from fmpy.sundials.libraries import sundials_core, sundials_cvode
 
-from cosim.plant.adapters.events import MOST_EVENTS_A_STEP, chattering, same_instant_s, settle
+from cosim.plant.adapters.event_mode import MOST_EVENTS_A_STEP, chattering, same_instant_s, settle
 from cosim.plant.adapters.experiment import Experiment, made_by
 from cosim.plant.adapters.instance import FmuError, Instance
 from optimizers.boundary.arrays import Floats

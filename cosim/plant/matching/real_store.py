@@ -15,7 +15,7 @@ from cosim.scenario.supermarket.outfit import Case, Supermarket
 from cosim.scenario.supermarket.quantities import Curve
 from cosim.scenario.supermarket.steady import cutouts_Pa
 from fmu.export.circuits import Circuits, Cooler, Line
-from fmu.export.store import DESCRIPTION, description_of
+from fmu.export.top_model import DESCRIPTION, description_of
 
 Values = dict[str, Any]
 

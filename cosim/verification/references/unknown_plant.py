@@ -7,7 +7,7 @@ from pathlib import Path
 from cosim.errors import InputError
 from cosim.plant.unpacking.archive import describe
 from cosim.scenario.schema import FmuSource
-from fmu.export.store import DESCRIPTION
+from fmu.export.top_model import DESCRIPTION
 
 _STEP_ONLY = "--reference none --halve-step checks the step alone"
 

@@ -14,7 +14,7 @@ from fmu.export.builtin.solving.lowering import lower
 from fmu.export.builtin.writing.c_sources import c_sources
 from fmu.export.builtin.writing.model_description import model_description
 from fmu.export.classes import top_names
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 __all__ = ["export"]
 

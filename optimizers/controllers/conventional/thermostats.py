@@ -8,14 +8,13 @@ from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import ConventionalSettings
 from optimizers.controllers.conventional.set_points import SetPoints
+from optimizers.watching.symptoms import RECOVERY_S
 from optimizers.watching.watch import Findings
 
 # The loop answers, and the integral acts, in about so many pulses.
 _RESPONSE, _INTEGRAL = 2.0, 5.0
 # The suction floats so that the busiest valve is open for this share of the time.
 _BUSIEST = 0.85
-# For at most so long after a defrost, a case that is still warm moves neither integral nor suction.
-_RECOVERY_S = 1800.0
 _DUTIES, _LEAST_LIFT_K = np.linspace(0.0, 1.0, 41), 2.0
 # Golden-ratio steps spread any run of neighbours evenly over the period.
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -43,7 +42,8 @@ class Thermostats:
         time_s = found.measured.time_s
         self._error_K += self._weight * (self._set_points.errors_K(found) - self._error_K)
         if found.measured.defrosting is not None:
-            self._recovers_s[found.measured.defrosting] = time_s + _RECOVERY_S
+            # A case that is still warm from its defrost moves neither integral nor suction.
+            self._recovers_s[found.measured.defrosting] = time_s + RECOVERY_S
         if (is_due := self._due_s < time_s + 1e-6).any():
             self._due_s += self._pulse_s * is_due
             self._start_pulses(is_due & ~(found.held_shut | found.held_open), time_s)

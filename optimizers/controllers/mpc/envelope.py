@@ -12,6 +12,7 @@ from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR, FOOD
 from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
+from optimizers.watching.symptoms import RECOVERY_S
 from optimizers.watching.watch import Findings
 
 # No aim is set below this, unless the limit itself is.
@@ -78,6 +79,7 @@ class Envelope:
         self._spread_K = _FIRST_SPREAD_K  # Room for error, until the observer has settled.
         self._holding_W, self._lasting_W = np.zeros((2, setup.design.cases))
         self._need_kg_s = self._lasting_kg_s = self._others_kg_s = 0.0
+        self._thawed_s = np.full(setup.design.cases, -math.inf)
         self.need = 0.0
         """The capacity that the load takes."""
 
@@ -99,6 +101,14 @@ class Envelope:
         upper = self.band_degC(estimate.cases[FOOD])[1] - (0.0 if ahead_K is None else ahead_K)
         upper = np.minimum(upper, found.air_max_degC)
         upper = np.where(is_relieved, found.air_max_degC, upper)
+        if found.measured.defrosting is not None:
+            # A case comes back from its defrost first in the queue, but at the others' pressure.
+            self._thawed_s[found.measured.defrosting] = time_s
+            is_back = time_s < self._thawed_s + RECOVERY_S
+            upper = np.where(
+                is_back, np.maximum(upper, estimate.cases[AIR] - _WIDEST_SPREAD_K), upper
+            )
+            is_held = is_held | is_back
         self._learn(found, estimate, upper, surprise_bar)
         margin = min(_MARGIN_BAR + _MARGIN_ERRORS * self._error_bar, _WIDEST_MARGIN_BAR)
         caps_kW[0] = caps_kW[: math.ceil(self._sample_s / CAP_TIMES_S[1]) + 1].min()

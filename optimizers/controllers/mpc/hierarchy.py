@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from optimizers.boundary.interface import Action, Measurement, Setup
 from optimizers.boundary.settings import BilevelSettings, MpcSettings
-from optimizers.controllers.mpc.accounts import Accounts
+from optimizers.controllers.mpc.bookkeeping import Accounts
 from optimizers.controllers.mpc.envelope import CAP_TIMES_S
-from optimizers.controllers.mpc.group import GroupLayers
-from optimizers.controllers.mpc.planner import Planner
+from optimizers.controllers.mpc.fast_layers import GroupLayers
+from optimizers.controllers.mpc.steering import Planner
 from optimizers.controllers.rescaling import rescaled
 
 

@@ -48,6 +48,8 @@ class Prospect(NamedTuple):
     """Its rise for each kelvin of evaporation below that."""
     warmest_degC: float
     """The evaporation at that pressure; infinite where the pressure is not the plan's to choose."""
+    spare_K: float
+    """How much lower the evaporation may go for the sake of cooling ahead."""
     most_kW: Floats
     """The most cooling that the rack can give."""
     step_kW: float
@@ -78,8 +80,6 @@ class Course(NamedTuple):
 
     air_degC: Floats
     cooling_kW: Floats
-    power_kW: Floats
-    """Of the rack, by step."""
 
 
 def solve(
@@ -104,10 +104,7 @@ def solve(
         programme.pay((peak.price, unknown))
 
     x = programme.solve(settings.plan_iterations, settings.time_limit_s)
-    courses = [
-        Course(x[air], x[cooling], sum(np.atleast_2d(kW * x[u]).sum(axis=0) for kW, u in terms))
-        for air, cooling, terms in groups
-    ]
+    courses = [Course(x[air], x[cooling]) for air, cooling, _ in groups]
     return courses, [float(x[peak][0]) for peak in peaks]
 
 
@@ -143,7 +140,14 @@ def _add_group(
     programme.require(prospect.most_kW, (1, cooling))
     power: list[Term] = [(prospect.work, cooling)]
     if prospect.warmest_degC < math.inf:
-        drop = programme.unknowns(hours.shape)
+        # Cooling ahead may lower the pressure only a little further than holding the limits does.
+        holding_kW = gained_kW - kinds.leak_kW_K * kinds.upper_degC
+        holding_kW = holding_kW + food_kW_K * (1 - kept) * np.maximum(
+            kinds.food_degC - kinds.upper_degC, 0
+        )
+        needed_K = prospect.warmest_degC - (kinds.upper_degC - kinds.coil_K_kW * holding_kW).min(0)
+        deepest_K = np.maximum(needed_K, 0.0) + prospect.spare_K
+        drop = programme.unknowns(hours.shape, 0.0, deepest_K)
         boiling = (kinds.coil_K_kW, cooling), (-1, air), (-1, drop)
         programme.require(np.full(shape, -prospect.warmest_degC), *boiling)
         # Under a negative price, a lower pressure must not pass for a gain.

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from optimizers.boundary.arrays import Floats, Indices
 
-Term = tuple[ArrayLike, Indices]
+Term = tuple[Floats | float, Indices]
 """Coefficients, and the unknowns that they multiply."""
 
 

@@ -10,7 +10,7 @@ from fmu.export.builtin.reading import marks
 from fmu.export.builtin.reading.flat import Node, Span
 from fmu.export.builtin.reading.folding import Folds
 from fmu.export.builtin.reading.unfolding import element_of
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 # A sum comes nested two levels for each term.
 _DEEPEST_NESTING = 12_000

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 Node = dict[str, Any]
 

@@ -16,7 +16,7 @@ from fmu.export.builtin.reading.links import lift
 from fmu.export.builtin.reading.modifiers import faulty_modifiers
 from fmu.export.builtin.reading.unfolding import UnlikeError, unfold
 from fmu.export.classes import files_in_use, missing_libraries, top_names
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 from fmu.export.tokens import Code
 
 _FAILURES = (rumoca.RumocaError, RuntimeError, OSError)

@@ -12,7 +12,7 @@ from fmu.export.builtin.solving import values as v
 from fmu.export.builtin.solving.declarations import Declarations, is_fixed
 from fmu.export.builtin.solving.sorting import Equation
 from fmu.export.builtin.solving.values import Value
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 Member = TypeVar("Member")
 

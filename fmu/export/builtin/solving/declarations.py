@@ -16,7 +16,7 @@ from fmu.export.builtin.solving.expressions import Component, Crossings, Scope
 from fmu.export.builtin.solving.sorting import Equation
 from fmu.export.builtin.solving.system import Assertion, Mode
 from fmu.export.builtin.solving.values import Text, Value
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 Kind = Literal["parameter", "calculatedParameter", "constant", "input", "unknown"]
 

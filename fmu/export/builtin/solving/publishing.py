@@ -10,7 +10,7 @@ from fmu.export.builtin.solving import values as v
 from fmu.export.builtin.solving.declarations import Declarations, Scalar
 from fmu.export.builtin.solving.system import Role, State, Variable
 from fmu.export.builtin.solving.values import Text, Value
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 _BOUNDS = {"min": (operator.ge, -math.inf), "max": (operator.le, math.inf)}
 _LABELS = {"quantity": "quantity", "unit": "unit", "display_unit": "displayUnit"}

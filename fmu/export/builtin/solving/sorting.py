@@ -10,7 +10,7 @@ from scipy.sparse import csgraph, csr_array
 
 from fmu.export.builtin.reading.flat import Flat, Span
 from fmu.export.builtin.solving.values import Value
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 # A symbolic solution grows with the cube of a loop's size.
 _LARGEST_LOOP = 100

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from optimizers.boundary.arrays import Floats
+from optimizers.boundary.arrays import Floats, column
 from optimizers.boundary.interface import Setup
+from optimizers.controllers.mpc.fast_layers import GroupLayers
 from optimizers.controllers.mpc.forecast import Yesterday
-from optimizers.controllers.mpc.group import GroupLayers
 from optimizers.controllers.mpc.plan import Kinds, Prospect
 from optimizers.estimation.case_models import AIR, FOOD
 from optimizers.estimation.kinds import kinds
 
 # A compressor's work grows with this power of its temperature lift.
 _LIFT_POWER = 1.3
+# A real rack loses more to a low pressure than a line through its working point says.
+_SPARE_K = 0.5
 # The present load is a mean over the first of these. The rack's efficiency is learnt over the
 # second, and in that time today's load is also taken to return to yesterday's.
 MEAN_S, LONG_S = 600.0, 7200.0
@@ -39,7 +41,7 @@ class Accounts:
     @property
     def dearness(self) -> float:
         """What the rack draws, over what its data sheet says."""
-        return self._factor(self.lift_K)
+        return float(self._factor(self.lift_K))
 
     @property
     def kW_K(self) -> float:
@@ -97,6 +99,7 @@ class Accounts:
             work,
             (colder - 1) * work * (usual_kW + others_kW),
             evaporation if evaporators.stores_cold else math.inf,
+            _SPARE_K if self._is_real else math.inf,
             np.full(len(work), max(most_kW - others_kW, 0.0)),
             one_kW,
         ), work * others_kW
@@ -106,10 +109,10 @@ class Accounts:
         evaporators, state = layers.evaporators, layers.estimate.cases
 
         def total(values: Floats) -> Floats:
-            return (self.members @ np.full(d.cases, values))[:, None]
+            return column(self.members @ np.full(d.cases, values))
 
         def mean(values: Floats) -> Floats:
-            return total(values) / total(np.ones(d.cases))
+            return np.asarray(total(values) / total(np.ones(d.cases)))
 
         wall_J_K = evaporators.stores_cold * d.wall_J_K * (1 + d.ambient_W_K / d.air_wall_W_K)
         coil_K_W = -evaporators.evaporation_degC(np.ones(d.cases), np.zeros(d.cases))

@@ -10,9 +10,9 @@ from collections.abc import Sized
 from pathlib import Path
 
 from fmu.export.classes import files_in_use
-from fmu.export.errors import ExportError
-from fmu.export.store import Store, store_source
+from fmu.export.refusal import ExportError
 from fmu.export.tokens import Code
+from fmu.export.top_model import Store, store_source
 
 _BASE = re.compile(r"\bextends (?:\w+ \. )*(\w+)")
 _PARAMETER = re.compile(r"(?<!final )\bparameter (?:\w+ \. )*(\w+) (\w+) (?:\[ (.*?) \])?")

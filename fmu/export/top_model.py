@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import Literal
 
 from fmu.export.circuits import BASE, Circuits
-from fmu.export.errors import ExportError
+from fmu.export.refusal import ExportError
 
 MODEL_NAME = "ColdloopStore"
 DESCRIPTION = "A supermarket refrigeration plant"

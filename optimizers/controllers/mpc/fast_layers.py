@@ -49,7 +49,9 @@ class GroupLayers:
         surprise_bar = bar - (self._expected_bar or bar)
         aims = self.envelope.update(found, estimate, surprise_bar, ahead_K, caps_kW)
         # No schedule of counts can leave a compressor that is too large for a smaller one.
-        self._low_s = (self._low_s + self._sample_s) * (estimate.suction_bar < _LOW * aims.working_bar)
+        self._low_s = (self._low_s + self._sample_s) * (
+            estimate.suction_bar < _LOW * aims.working_bar
+        )
         if self._low_s > self._patience_s:
             rack.trim(time_s)
         stages, infeasible = self._staging.choose(time_s, estimate, aims)

@@ -8,7 +8,7 @@ import numpy as np
 from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Measurement, Setup
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.accounts import LONG_S, MEAN_S, Accounts
+from optimizers.controllers.mpc.bookkeeping import LONG_S, MEAN_S, Accounts
 from optimizers.controllers.mpc.forecast import Forecast, Yesterday
 from optimizers.controllers.mpc.plan import Peak, Tariff, solve
 from optimizers.controllers.mpc.programme import PlanError
@@ -16,6 +16,7 @@ from optimizers.controllers.mpc.programme import PlanError
 _SHORTEST_S, _LONGEST_S = 300.0, 900.0
 # So many steps have the first length. Later ones are four times as long.
 _FINE_STEPS = 8
+_METER_S, _NEAR_PEAK = 240.0, 0.98
 # A smaller dip below the limit is not worth following.
 _AHEAD_K = 0.3
 
@@ -41,6 +42,7 @@ class Planner:
         self._prices, self._past, self._now = Forecast(), Yesterday(2), np.zeros(2)
         self._period, self._start_s = -1, 0.0
         self._dips_K: list[Floats | None] = [None] * len(setups)
+        self._peak_kW, self._store_kW, self._followed = math.inf, 0.0, 1.0
         self.has_failed = False
 
     def update(self, measured: Sequence[Measurement]) -> None:
@@ -50,6 +52,12 @@ class Planner:
             now = first.outdoor_degC, first.store_kW - sum(each.power_kW for each in measured)
             self._now += sample_s / min(first.time_s + sample_s, MEAN_S) * (now - self._now)
             self._past.record(first.time_s, self._now)
+        # Cooling ahead gives way as the meter nears the planned peak, whatever the forecast said.
+        store_kW = first.power_kW if first.store_kW is None else first.store_kW
+        self._store_kW += min(sample_s / _METER_S, 1.0) * (store_kW - self._store_kW)
+        is_near = self._store_kW > _NEAR_PEAK * self._peak_kW
+        self._followed += sample_s / self._step_s * (-2 if is_near else 1)
+        self._followed = min(max(self._followed, 0.0), 1.0)
         period = math.floor(first.time_s / self._step_s)
         if period > self._period and len(self._hours):
             self._period, self._start_s = period, first.time_s
@@ -64,7 +72,7 @@ class Planner:
         if (dips_K := self._dips_K[group]) is None:
             return None
         share = min((time_s - self._start_s) / _SHORTEST_S, 1.0)
-        now_K: Floats = dips_K[0] + share * (dips_K[1] - dips_K[0])
+        now_K: Floats = (dips_K[0] + share * (dips_K[1] - dips_K[0])) * self._followed
         return now_K
 
     def _plan(self, measured: Sequence[Measurement]) -> None:
@@ -88,22 +96,19 @@ class Planner:
             others_kW += more_kW
         peaks = [
             Peak(
-                # A peak that is cut today must be cut on the other days of its period as well.
-                charge.price_per_kW / self._prices.usual * _SHARE(charge.ends_s - first.time_s),
+                charge.price_per_kW / self._prices.usual,
                 steps @ (charge.applies.over(times_s) * (times_s < charge.ends_s)),
                 charge.peak_kW,
             )
             for charge in first.demand_charges
         ]
         tariff = Tariff(self._hours, prices, others_kW, caps_kW, peaks)
-        courses, _ = solve(tariff, prospects, self._settings)
+        courses, peaks_kW = solve(tariff, prospects, self._settings)
+        counting = (kW for kW, peak in zip(peaks_kW, peaks, strict=True) if peak.applies[0])
+        self._peak_kW = min(counting, default=math.inf)
         for at, (course, prospect) in enumerate(zip(courses, prospects, strict=True)):
             kinds = prospect.kinds
             dips_K = (kinds.upper_degC - np.hstack([kinds.air_degC, course.air_degC[:, :1]])).T
             is_ahead = (dips_K[1] > _AHEAD_K) & (course.cooling_kW[:, 0] > 1e-3 * prospect.step_kW)
             if is_ahead.any():
                 self._dips_K[at] = (dips_K * is_ahead) @ self._accounts[at].members
-
-
-def _SHARE(left_s: float) -> float:
-    return min(86400 / left_s, 1.0)

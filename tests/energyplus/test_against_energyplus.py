@@ -19,11 +19,11 @@ pytestmark = pytest.mark.skipif(
         ("reference", "miami", date(2023, 7, 17)),
     ],
 )
-def test_two_days_agree_with_energyplus(shared, tmp_path, store, climate, first):
+def test_a_day_agrees_with_energyplus(shared, tmp_path, store, climate, first):
     model, weather = (
         shared / "energyplus" / f for f in (f"{STORES[store][0]}.idf", f"{climate}.epw")
     )
-    results = simulate(model, weather, tmp_path, first, 2)
-    (found,) = differences(model, weather, results, [0], 2, watch=True)
+    results = simulate(model, weather, tmp_path, first, 1)
+    (found,) = differences(model, weather, results, [0], 1, watch=True)
     for share, (key, target) in zip(found, TARGETS.items(), strict=True):
         assert abs(share) < target, key

@@ -1,10 +1,10 @@
-"""A real store through a year of Chicago and of Phoenix, and on into the next.
+"""One real store through a year of Chicago, the other of Phoenix, and on into the next.
 
 A typical year's weather recurs, so a store with no drift repeats its second week a year later.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,7 +13,7 @@ from benchmarks.measuring import COLDLOOP, SHARED, command_cost
 from benchmarks.supermarket import MEGABYTES, STORES, WEEK_S
 from benchmarks.table import Row, show
 
-CLIMATES = ("chicago", "phoenix")
+CLIMATES = dict(zip(("chicago", "phoenix"), STORES, strict=True))
 YEAR_S = 365 * 86400
 # Each span is a whole week, so both have every weekday once, though not on the same dates.
 FIRST, AGAIN = [WEEK_S, 2 * WEEK_S], [YEAR_S + WEEK_S, YEAR_S + 2 * WEEK_S]
@@ -34,7 +34,8 @@ def year_rows(name: str, weather: Path, folder: Path) -> Iterator[Row]:
     where = f"`{name}` in {weather.stem.title()}"
     yield Row(
         f"{where}: 379 days",
-        f"{cost.text}; food outside its limits {result.kpis['food_excess_Kh']:.2f} Kh",
+        f"{cost.text}; food outside its limits {result.kpis['food_excess_Kh']:.2f} Kh; "
+        f"{result.kpis['alarm_count']} alarms",
         f"under {RUN_S} s and {MEGABYTES} MB",
         cost.seconds < RUN_S and cost.megabytes < MEGABYTES,
     )
@@ -46,16 +47,15 @@ def year_rows(name: str, weather: Path, folder: Path) -> Iterator[Row]:
     )
 
 
-def measure() -> list[Row]:
+def measure(climates: Iterable[str] = CLIMATES) -> list[Row]:
     rows: list[Row] = []
-    for weather in (SHARED / "energyplus" / f"{climate}.epw" for climate in CLIMATES):
+    for weather in (SHARED / "energyplus" / f"{climate}.epw" for climate in climates):
         if not weather.exists():
             sys.exit(f"This needs {weather}, a typical year from energyplus.net/weather.")
-        for name in STORES:
-            with TemporaryDirectory() as scratch:
-                rows += year_rows(name, weather, Path(scratch) / "run")
+        with TemporaryDirectory() as scratch:
+            rows += year_rows(CLIMATES[weather.stem], weather, Path(scratch) / "run")
     return rows
 
 
 if __name__ == "__main__":
-    show(measure())
+    show(measure(sys.argv[1:] or CLIMATES))

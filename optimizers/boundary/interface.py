@@ -76,8 +76,6 @@ class Measurement:
     """The whole meter, where it holds more than `power_kW`: other groups, fans and cases."""
     demand_charges: tuple[DemandCharge, ...] = ()
     """Those of this billing period. They add up."""
-    cap_forecast: Schedule | None = None
-    """Caps on the whole meter of which notice has been given, on the run's clock."""
 
 
 class Alarm(NamedTuple):

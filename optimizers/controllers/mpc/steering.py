@@ -80,8 +80,6 @@ class Planner:
         times_s = first.time_s + self._middles_s
         prices = steps @ self._prices.relative(first, times_s)
         caps_kW = self._limits.power_cap_kW.over(times_s)
-        if first.cap_forecast:
-            caps_kW = np.minimum(caps_kW, first.cap_forecast.over(times_s))
         caps_kW = np.where(steps > 0, caps_kW, math.inf).min(axis=1)
         is_flat = np.isinf(caps_kW).all() and (prices > 0).all() and np.ptp(prices) < 1e-9
         if is_flat and first.outdoor_degC is None and not first.demand_charges:

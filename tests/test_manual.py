@@ -45,7 +45,9 @@ def test_the_example_scenario_and_controller_run(tmp_path):
     scenario = cosim.load_scenario(tmp_path / "s.toml")
     assert score(scenario, "greedy")["power_excess_fraction"] == 0
     assert score(scenario, f"{tmp_path / 'c.py'}:Simple")["mean_air_excess_K"] < 0.2
-    (tmp_path / "w.py").write_text(blocks("docs/python.md", "python")[2])
+    (tmp_path / "w.py").write_text(
+        next(b for b in blocks("docs/python.md", "python") if "Guarded" in b)
+    )
     short = cosim.load_scenario(scenario, {"duration_s": 300})
     assert score(short, f"{tmp_path / 'w.py'}:Guarded")["valve_switches"] > 0
 

@@ -137,7 +137,7 @@ def read_building(path: Path) -> Building:
     except ImportError:
         raise InputError(
             "Reading EnergyPlus files needs idfkit. Install it with "
-            "`pip install 'coldloop[energyplus]'`. EnergyPlus itself is not needed."
+            "`pip install 'idfkit>=1.1,<2'`. EnergyPlus itself is not needed."
         ) from None
     file = f"The EnergyPlus file {path}"
     text = read_text(path, "EnergyPlus", LIMIT_BYTES)

@@ -9,7 +9,6 @@ from cosim.workers.pool import Kpis
 from cosim.year.accounts import SAVINGS, Account, month_account, total
 from cosim.year.itinerary import Itinerary, Wish
 
-IDEAL = "ideal"
 # docs/year.md has the trial.
 _ERROR = (
     "In a trial under conventional, 1 or 2 days put a month's energy within 1 %, its demand "
@@ -121,8 +120,6 @@ class Statement:
         lines.append(f"Each run first settles for {lead_in_h:g} h, which are not scored.")
         if scenario.events:
             lines.append("The scenario's events recur in each run, timed from before it settles.")
-        if IDEAL in self.totals:
-            lines.append(f"{IDEAL} is a best case with perfect foresight, and no proven bound.")
         return [*lines, *self._plant_notes]
 
     def as_json(self) -> dict[str, Any]:

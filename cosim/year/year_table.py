@@ -6,7 +6,7 @@ from cosim.files.safe_csv import csv_text
 from cosim.outputs.report import score_table
 from cosim.outputs.report.score_table import Cell, Row, Table
 from cosim.year.accounts import SAVINGS, Account
-from cosim.year.statement import IDEAL, Statement
+from cosim.year.statement import Statement
 
 _SPLIT = dict(zip(SAVINGS, ("less energy", "shifted energy", "lower peaks"), strict=True))
 
@@ -25,11 +25,11 @@ def totals_table(year: Statement) -> Table:
             ]
             rows.append(Row(label, "", cells))
 
-    def add_share(label: str, key: str, of: float | None = None) -> None:
-        """What each saves of the baseline's figure, as a share of that or of `of`."""
-        if (before := base.get(key)) and len(accounts) > 1 and (whole := of or abs(before)):
+    def add_share(label: str, key: str) -> None:
+        """What each saves of the baseline's figure, as a share of that."""
+        if (before := base.get(key)) and len(accounts) > 1:
             values = ((name, account.get(key)) for name, account in accounts.items())
-            shares = {n: None if v is None else (before - v) / whole for n, v in values}
+            shares = {n: None if v is None else (before - v) / abs(before) for n, v in values}
             texts = {name: _text(share, "z.1%") for name, share in shares.items()}
             rows.append(Row(label, "", list(map(Cell, (texts | {year.base: ""}).values()))))
 
@@ -42,8 +42,6 @@ def totals_table(year: Statement) -> Table:
         for key, words in _SPLIT.items():
             add(f"  by {words}", key)
         add_share("  as a share of the bill", "bill")
-        if (most := accounts.get(IDEAL, {}).get("saved")) and most > 0:
-            add_share(f"  as a share of what {IDEAL} saves", "bill", most)
     add("Energy, kWh", "energy_kWh")
     add("  compressors", "compressor_kWh")
     add("  condenser fans", "condenser_kWh")

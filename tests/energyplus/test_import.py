@@ -189,7 +189,7 @@ def test_the_command_never_overwrites_and_has_limits(cli, tmp_path, monkeypatch)
         file.truncate(LIMIT_BYTES + 1)
     assert "limit of 50 MB" in cli("import", "huge.idf", "--out", "new.toml")[2]
     monkeypatch.setitem(sys.modules, "idfkit", None)
-    assert "coldloop[energyplus]" in cli("import", SHOP, "--out", "new.toml")[2]
+    assert "pip install 'idfkit" in cli("import", SHOP, "--out", "new.toml")[2]
     assert not (tmp_path / "new.toml").exists()
 
 

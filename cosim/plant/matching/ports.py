@@ -139,7 +139,7 @@ def read_ports(path: Path) -> Ports:
 
 def boundary_ports(names: set[str], groups: int) -> Ports:
     """The ports of our own boundary, less the optional ones that are not among `names`."""
-    is_grouped = groups > 1 or has_groups(names)
+    is_grouped, names = groups > 1 or has_groups(names), names - {""}
 
     def table(model: type[Section]) -> dict[str, str]:
         return {

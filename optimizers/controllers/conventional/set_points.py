@@ -24,6 +24,7 @@ class SetPoints:
     def __init__(self, setup: Setup, settings: ConventionalSettings) -> None:
         design, self._share = setup.design, settings.sample_s / settings.pulse_s
         bands = setup.limits.by_case(design.cases)
+        self._upper_degC = bands.air_max_degC
         self._widest_K = _WIDEST_MARGIN * (bands.air_max_degC - bands.air_min_degC)
         self._noise_K = math.sqrt(2 / math.pi) * setup.air_noise_K
         food_above_K = bands.food_max_degC - bands.air_max_degC
@@ -49,8 +50,9 @@ class SetPoints:
         self._deviation_K += self._share / _DEVIATION_PULSES * surprise_K
         return error_K
 
-    def revise(self) -> None:
+    def revise(self, found: Findings) -> None:
         ripple_K = np.sqrt(np.maximum(self._deviation_K**2 - self._noise_K**2, 0.0))
         margin_K = _DEVIATIONS * ripple_K + np.maximum(ripple_K - _KNEE_K, 0.0)
         for_food_K = np.maximum(_FOOD_GAIN * (self._food_degC - self._near_degC), 0.0)
+        for_food_K *= found.air_max_degC <= self._upper_degC  # Not where the watch has given way.
         self._margin_K = self._least_K + np.minimum(margin_K + for_food_K, self._widest_K)

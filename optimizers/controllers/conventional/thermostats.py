@@ -49,7 +49,7 @@ class Thermostats:
             self._start_pulses(is_due & ~(found.held_shut | found.held_open), time_s)
         if time_s >= self._revise_s:
             self._revise_s = time_s + self._pulse_s
-            self._set_points.revise()
+            self._set_points.revise(found)
             counts = ~(found.held_shut | found.held_open) & (self._recovers_s <= time_s)
             busiest = self._duty.max(where=counts, initial=0.0)
             self.shortage = max((busiest - _BUSIEST) / (1 - _BUSIEST), -1.0)

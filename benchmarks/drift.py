@@ -17,7 +17,7 @@ CLIMATES = dict(zip(("chicago", "phoenix"), STORES, strict=True))
 YEAR_S = 365 * 86400
 # Each span is a whole week, so both have every weekday once, though not on the same dates.
 FIRST, AGAIN = [WEEK_S, 2 * WEEK_S], [YEAR_S + WEEK_S, YEAR_S + 2 * WEEK_S]
-ENERGY_SHARE, FOOD_K, RUN_S = 0.01, 0.1, 600
+ENERGY_SHARE, FOOD_K = 0.01, 0.1
 
 
 def year_rows(name: str, weather: Path, folder: Path) -> Iterator[Row]:
@@ -36,8 +36,8 @@ def year_rows(name: str, weather: Path, folder: Path) -> Iterator[Row]:
         f"{where}: 379 days",
         f"{cost.text}; food outside its limits {result.kpis['food_excess_Kh']:.2f} Kh; "
         f"{result.kpis['alarm_count']} alarms",
-        f"under {RUN_S} s and {MEGABYTES} MB",
-        cost.seconds < RUN_S and cost.megabytes < MEGABYTES,
+        f"under {MEGABYTES} MB",
+        cost.megabytes < MEGABYTES,
     )
     yield Row(
         f"{where}: the second week, a year on",

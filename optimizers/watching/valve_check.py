@@ -63,7 +63,7 @@ class ValveCheck:
     def examine(self, sample: Sample, is_blind: Flags) -> list[Alarm]:
         twin, level, time_s = self._twin, self._level, sample.measured.time_s
         # A stuck valve is still told to move, so the opposite surprise shows that it has.
-        self._closed &= (level > -1) | sample.is_thawing
+        self._closed &= (level > -1) | (twin.state[AIR] > self._upper_degC)
         found = self._confirm_open(time_s)
         self.is_overloaded &= (level > 0.5) & ~is_blind
         found += [

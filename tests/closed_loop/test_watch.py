@@ -176,3 +176,11 @@ def test_a_stated_tolerance_keeps_a_low_reading_under_the_pressure_limit(control
     )
     assert trusting["suction_excess_fraction"] > 0.03
     assert wary["suction_excess_fraction"] < 0.01
+
+
+def test_on_a_real_store_defrosts_raise_no_alarm_and_a_stuck_valve_raises_one():
+    stuck = {"kind": "valve-stuck", "state": "closed", "at_s": 3600, "cases": [5]}
+    keys = {"duration_s": 3 * 3600, "fmu.compiler": "builtin", "events": [stuck]}
+    kpis = score(load_scenario("supermarket", keys), "conventional")
+    assert alarms(kpis) == [("valve-stuck-closed", 5)]
+    assert kpis["alarms"][0]["time_s"] <= 2 * 3600

@@ -114,6 +114,7 @@ class Store(Section):
             if (value := getattr(self, key)) is not None
         }
         values: dict[str, object] = {"manifold_m3": float(self.cases), **known}
+        values["evaporator"] = "paper" if self.plant == "paper" else "wall"
         return Design(self.cases, self.rack_size, neighbours=self.pairs, **values)  # type: ignore[arg-type]
 
     @model_validator(mode="after")

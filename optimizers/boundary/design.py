@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -68,6 +68,8 @@ class Design:
     suction_bar: float | None = None
     """The pressure for which the coils and the rack were sized, where the data sheet has one."""
     condenser: Condenser | None = None
+    evaporator: Literal["paper", "wall"] | None = None
+    """Which it has, whichever predictor a controller is set to use."""
     valve_W: NumberOrEach = 0.0
     """The most that a case's valve can feed, however warm its coil. 0 is no limit."""
 

@@ -17,6 +17,7 @@ _BLIND_MARGIN = 0.1
 class Diagnosis:
     def __init__(self, setup: Setup, sample_s: float, floats_suction: bool) -> None:
         twin, self._bands = Twin(setup, sample_s), setup.limits.by_case(setup.design.cases)
+        self._twin = twin
         self._sensors = SensorCheck(setup, twin, sample_s)
         self.valves = ValveCheck(twin, self._bands.air_max_degC, sample_s)
         self._allowance = Allowance(setup, twin, sample_s, floats_suction)
@@ -39,6 +40,7 @@ class Diagnosis:
         valves, is_blind = self.valves, self._sensors.is_blind
         alarms = valves.examine(sample, is_blind)
         is_held = np.logical_or(*valves.held())
+        self._twin.is_troubled = is_held | valves.is_overloaded
         rise_K = self._allowance.rise_K(valves.is_overloaded, is_held, sample.measured.time_s)
         lower, upper = self._bands.air_min_degC, self._bands.air_max_degC
         self.aims_degC = upper + rise_K - _BLIND_MARGIN * (upper - lower) * is_blind

@@ -25,7 +25,9 @@ class Twin:
     """
 
     def __init__(self, setup: Setup, sample_s: float) -> None:
-        self.evaporators = evaporators_of(setup.design, setup.control.predictor)
+        self.evaporators = evaporators_of(
+            setup.design, setup.design.evaporator or setup.control.predictor
+        )
         self._observer = Observer(setup, self.evaporators.model, sample_s)
         self._design, self._bands = setup.design, setup.limits.by_case(setup.design.cases)
         self._sample_s, self._age_s = sample_s, 0.0
@@ -34,6 +36,8 @@ class Twin:
         self.apart_W, self.usual_W, self.taken_W = np.zeros((3, setup.design.cases))
         """Each case's load beyond the others', the same as a rule, and the heat its air loses."""
         self._shared_W, self._kinds = np.zeros(setup.design.cases), kinds(setup)
+        self.is_troubled = np.zeros(setup.design.cases, dtype=bool)
+        """Cases whose present load must not be learnt as usual."""
         self.bar = math.nan
         """The suction pressure, as a mean."""
         self.state: Floats
@@ -108,7 +112,7 @@ class Twin:
                     self._shared_W[kin] = _typical((beyond_W - self.usual_W)[compared])
         if self._age_s > _SETTLE_S:
             weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
-            self.usual_W += min(weight, 1.0) * is_calm * self.extra_W
+            self.usual_W += min(weight, 1.0) * (is_calm & ~self.is_troubled) * self.extra_W
         beyond_W = np.where(usable, beyond_W, self.usual_W + self._shared_W)
         load_W[:] = beyond_W + self._design.load_W
         self.apart_W += self._weight * (beyond_W - self._shared_W - self.apart_W)

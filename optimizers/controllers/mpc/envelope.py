@@ -26,8 +26,6 @@ _ERROR_MEMORY_S, _LOAD_MEMORY_S = 600.0, 120.0
 _FOOD_GAIN, _FOOD_MARGIN_K = 3.0, 0.35
 # One case that cannot keep up must not pull the whole store down by more than this.
 _WIDEST_SPREAD_K, _FIRST_SPREAD_K = 0.5, 0.3
-# A case this much colder than most, each against its aim, is no reserve for them.
-_OUTLIER_K = 1.5
 # To catch up or cool ahead, the rack may run this many times what the load needs, and one more.
 _REBOUND = 2.0
 # Under a cap, the pressure is lowered only to move at least this many times the vapour.
@@ -134,8 +132,7 @@ class Envelope:
         # A compressor draws more as the pressure rises, so the cap is judged at the highest.
         bars = np.maximum(bars, estimate.suction_bar + margin / 2)
         most = np.minimum(self._fitting(caps_kW, bars), rack)
-        spread_K = self._spread_K + _idle_cold_K(estimate.cases[AIR] - upper)
-        return Aims(self._lower_degC, upper, spread_K, limit - margin, working, most)
+        return Aims(self._lower_degC, upper, self._spread_K, limit - margin, working, most)
 
     def highest_bar(self, time_s: float) -> float:
         limit = self._limits.suction_max_bar.at(time_s) - self._tolerance_bar
@@ -215,9 +212,3 @@ class Envelope:
             & ((fitting * lowered_kg_s > self._others_kg_s) | (count == 0))
         )
         return count + better, np.where(better, lowered, limits_bar)
-
-
-def _idle_cold_K(over_K: Floats) -> float:
-    """How far single overcooled cases pull the mean down."""
-    below_K = np.sort(over_K)[(len(over_K) - 1) // 2] - over_K
-    return float(below_K.sum(where=below_K > _OUTLIER_K)) / len(over_K)

@@ -17,8 +17,8 @@ from optimizers.watching.watch import Findings
 _INSTANTS, _DRYING_S = 6, 10.0
 # A pulse comes when the air is heading this far above its aim, so that the ripple lies about it.
 _CREST_K = 0.03
-# The longer of the two pulses.
-_LONG_S = 20.0
+# The longer of the two pulses, which a case this far above its limit gets whatever it uses.
+_LONG_S, _BEHIND_K = 20.0, 0.5
 # One sample starts no more vapour than this many times the rack's draw, plus this share of the
 # manifold's room. Otherwise the valves of a large store fall into step.
 _STARTS_BY_DRAW, _STARTS_BY_ROOM = 1.1, 0.25
@@ -54,6 +54,7 @@ class Valves:
         # Each case takes the pulse that is nearer to what it uses in one cycle of its valve.
         used_J = evaporators.holding_W(estimate.cases, estimate.cases[AIR]) * bank.cycle_s
         is_long = (used_J / evaporators.cooling_J_kg(bar)) ** 2 > short[:, -1] * long[:, -1]
+        is_long |= estimate.cases[AIR] > found.air_max_degC + _BEHIND_K
         self._run_s = np.where(is_long, pulse_s, short_s)
         added_kg = np.where(is_long[:, None], long, short)
         self._free, self._times_s = locked_s == 0, times_s[:-1]

@@ -2,7 +2,7 @@
 
 import cosim
 
-comparison = cosim.compare("detailed", ["pi-tuned", "greedy"], overrides={"duration_s": 1800})
+comparison = cosim.compare("detailed", ["conventional", "greedy"], overrides={"duration_s": 1800})
 print(comparison.table[["mean_power_kW", "max_food_degC", "suction_excess_fraction"]])
 greedy = comparison.results["greedy"]
 print(greedy.trajectory[["time_s", "air_1_degC", "suction_bar"]].tail(3))

@@ -1,6 +1,7 @@
 """A controller of your own.
 
-coldloop compare detailed --controller pi-tuned --controller examples/own_controller.py:TakeTurns
+coldloop compare detailed --controller conventional \\
+    --controller examples/own_controller.py:TakeTurns
 """
 
 import numpy as np

@@ -136,7 +136,7 @@ def against_release(scratch: Path) -> list[Row]:
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=released, check=True)
 
     def call(tree: Path, *arguments: str) -> None:
-        command = [*COLDLOOP, *arguments, *BUILTIN, "--force", f"--out={scratch}/{tree.name}-run"]
+        command = [*COLDLOOP, *arguments, *BUILTIN, "--force", f"--out={tree.name}-{arguments[0]}"]
         environment = os.environ | {"PYTHONPATH": str(tree)}
         subprocess.run(command, cwd=scratch, env=environment, capture_output=True, check=True)
 
@@ -145,7 +145,8 @@ def against_release(scratch: Path) -> list[Row]:
         ("`make cosim`", ["compare"]),
         ("`coldloop run larsen-2 --controller pi`", ["run", "larsen-2", "--controller=pi"]),
     ):
-        now, then = fastest(*(partial(call, tree, *arguments) for tree in (ROOT, released)))
+        works = (partial(call, tree, *arguments) for tree in (ROOT, released))
+        now, then = fastest(*works, repeats=3)
         measured = f"{now / then:.0%} of the time ({now:.1f} s, {then:.1f} s)"
         rows.append(Row(f"{title}, against {RELEASE}", measured, "60 %", now <= 0.6 * then))
     return rows

@@ -129,7 +129,11 @@ def test_the_environment_gives_the_scores_of_a_run():
 
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("compare", "pi-tuned"), ("any_thermal_model", "exact: cool"), ("gym_episode", "mean power")],
+    [
+        ("compare", "conventional"),
+        ("any_thermal_model", "exact: cool"),
+        ("gym_episode", "mean power"),
+    ],
 )
 def test_the_examples_run(name, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -75,6 +75,7 @@ def _options(
 
 def command() -> int:
     """`main`, as the whole of a process."""
+    gc.set_threshold(100_000)  # Imports make many objects and little garbage.
     status = main(is_command=True)
     gc.freeze()  # The last collection would take a tenth of a second, and free nothing of use.
     return status

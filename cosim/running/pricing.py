@@ -8,7 +8,6 @@ from cosim.errors import InputError
 from cosim.loop.job import Tariff
 from cosim.prices import Prices
 from cosim.prices.choices import Reading
-from cosim.prices.reader import read_rates, read_series
 from cosim.prices.tariffs.billing import AHEAD_S
 from cosim.prices.tariffs.charges import Charge, Rates, Tier
 from cosim.running.progress import Progress
@@ -33,6 +32,8 @@ class Pricing:
     def read(cls, source: PriceSource, timezone: str | None, progress: Progress) -> "Pricing":
         """`timezone` is the store's, as far as it is known before the prices."""
         path, options = Path(source.file or ""), source.model_dump(exclude=_NOT_OF_READING)
+        from cosim.prices.reader import read_rates, read_series  # Slow to load.
+
         prices = read_series(Reading(path, **options, store_timezone=timezone))
         progress.say(f"Prices: {_origin(source)}.\n{prices.describe()}")
         prices, filled = prices.filled(60 * (source.fill_min or 0))

@@ -102,3 +102,11 @@ def test_a_disk_that_is_full_from_the_start(specimen, supervise, out):
         with pytest.raises(RunError, match=r"Writing failed at 0 s.*TMPDIR"):
             supervise(scenario)
     assert not out.exists()
+
+
+@pytest.fixture(autouse=True)
+def _ctrl_c_is_heeded():
+    """A shell's background job ignores it, and the commands would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

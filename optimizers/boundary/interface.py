@@ -76,6 +76,10 @@ class Measurement:
     """The whole meter, where it holds more than `power_kW`: other groups, fans and cases."""
     demand_charges: tuple[DemandCharge, ...] = ()
     """Those of this billing period. They add up."""
+    outdoor_forecast: Schedule | None = None
+    """°C on the run's clock, only where the scenario grants a forecast. It can be wrong."""
+    cap_notice: Schedule | None = None
+    """What `power_cap_kW` is announced to be, on the run's clock. It is inf outside an event."""
 
 
 class Alarm(NamedTuple):

@@ -3,17 +3,23 @@
 import math
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizers import Action, Alarm, Diagnostics
-from optimizers.boundary.arrays import Flags
+from optimizers.boundary.arrays import Flags, Floats
 
 _KIND_CHARACTERS, _TEXT_CHARACTERS = 40, 300
 _NONE = ()
 CONDENSING_DEGC = (-50, 100)
+FRACTION_DIGITS = 6
+
+Levels = NDArray[Any]
+"""One for each valve or compressor: flags, or fractions from a controller that modulates."""
 
 
 class ControllerError(Exception):
@@ -29,24 +35,25 @@ class ControllerError(Exception):
 
 
 class Checked(NamedTuple):
-    valves: Flags
-    compressors: Flags
+    valves: Levels
+    compressors: Levels
     notes: Diagnostics | None
     alarms: Sequence[Alarm]
     condensing_degC: float
     """NaN leaves the plant's own set point."""
 
 
-def check(action: object, cases: int, compressors: int) -> Checked:
+def check(action: object, cases: int, compressors: int, modulates: bool = False) -> Checked:
     if isinstance(action, tuple) and len(action) == 2:
         action = Action(*action)
     if not isinstance(action, Action) or not isinstance(action.diagnostics, Diagnostics | None):
         raise ControllerError(
             f"it returned {repr(action)[:80]}. Return optimizers.Action(valves, compressors)."
         )
+    levels = _fractions if modulates else _flags
     return Checked(
-        _flags(action.valves, cases, "valves"),
-        _flags(action.compressors, compressors, "compressors"),
+        levels(action.valves, cases, "valves"),
+        levels(action.compressors, compressors, "compressors"),
         action.diagnostics,
         () if (alarms := action.alarms) is _NONE else _alarms(alarms, cases),
         math.nan if action.condensing_degC is None else _set_point(action.condensing_degC),
@@ -106,4 +113,17 @@ def _flags(given: object, count: int, what: str) -> Flags:
             return values.astype(bool)
     raise ControllerError(
         f"it gave {repr(given)[:120]} for the {what}. Give {count} values, each 0 or 1."
+    )
+
+
+def _fractions(given: object, count: int, what: str) -> Floats:
+    """Rounded, so that a row holds them exactly. That also forgives a solver's last digits."""
+    with suppress(ValueError):
+        values = np.asarray(given)
+        if values.shape == (count,) and values.dtype.kind in "biuf":
+            fractions: Floats = values.astype(float).clip(-1, 2).round(FRACTION_DIGITS) + 0.0
+            if ((fractions >= 0) & (fractions <= 1)).all():
+                return fractions
+    raise ControllerError(
+        f"it gave {repr(given)[:120]} for the {what}. Give {count} values, each from 0 to 1."
     )

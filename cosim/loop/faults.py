@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from cosim.loop.actions import Levels
 from cosim.loop.timeline import TICKS_PER_S
 from cosim.scenario.events import Event
 from cosim.scenario.schema import Scenario
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Floats
 
 
 class SensorFaults:
@@ -38,17 +39,17 @@ class ActuatorFaults:
     def __init__(self, scenario: Scenario) -> None:
         self.faults = [f for f in scenario.faults if f.kind in ("valve-stuck", "compressor-failed")]
         self._now: list[Event] = []
-        self._asked: tuple[Flags, Flags] | None = None
+        self._asked: tuple[Levels, Levels] | None = None
 
     def changes_s(self) -> list[float]:
         return sorted(t for f in self.faults for t in (f.at_s, f.end_s) if t < math.inf)
 
-    def move_to(self, time_s: float) -> tuple[Flags, Flags] | None:
+    def move_to(self, time_s: float) -> tuple[Levels, Levels] | None:
         """What the last action comes to from now on, if a fault begins or ends here."""
         before, self._now = self._now, _holding(self.faults, time_s)
         return self.obey(*self._asked) if self._asked and self._now != before else None
 
-    def obey(self, valves: Flags, compressors: Flags) -> tuple[Flags, Flags]:
+    def obey(self, valves: Levels, compressors: Levels) -> tuple[Levels, Levels]:
         """What is really on under this action."""
         self._asked = valves.copy(), compressors.copy()
         valves, compressors = valves.copy(), compressors.copy()

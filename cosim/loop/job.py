@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from cosim.errors import InputError
 from cosim.loop import catalogue
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.faults import ActuatorFaults
@@ -105,6 +106,13 @@ class Loop:
         loads = Disturbances(scenario, wiring.inputs.spans, job.surroundings())
         tape.activity = Activity.CONTROLLER
         self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
+        if self.panel.modulates and (reason := job.blueprint.only_switches):
+            name = catalogue.label(scenario.controller.name)
+            raise InputError(
+                f"{name} gives fractions from 0 to 1, but {reason}. Choose a controller that "
+                "switches, or a plant from coldloop's library."
+            )
+        tape.declare(self.panel.modulates, self.panel.foresees)
         self.controller = self.panel.controllers[0]
         tape.activity = Activity.PLANT
         self.plant = Plant(job.blueprint, duration_s, loads.at(0.0))

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.loop.actions import Checked, ControllerError, check
+from cosim.loop.actions import Checked, ControllerError, Levels, check
 from cosim.loop.timeline import TICKS_PER_S, ticks
 from cosim.scenario.groups import Group
 from optimizers import Alarm, Diagnostics, Measurement
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Floats
 
 _NUMBERED = re.compile(r"\b(case|compressor) (\d{1,9})\b", re.IGNORECASE)
 # How the groups' diagnostics combine, field by field.
@@ -20,7 +20,7 @@ _MERGES: tuple[Callable[[list[Any]], Any], ...] = (any, any, sum, min, min, sum)
 
 
 Decision = tuple[
-    Flags, Flags, Diagnostics | None, Sequence[tuple[Alarm, str | None]], Floats | None
+    Levels, Levels, Diagnostics | None, Sequence[tuple[Alarm, str | None]], Floats | None
 ]
 """Valves and compressors by store-wide number, diagnostics, alarms with the names of their groups,
 and each group's condensing set point if the plant takes any. Names would slow a short step."""
@@ -52,13 +52,17 @@ class Panel:
         self._case_order = np.concatenate([group.case_places for group in groups]).argsort()
         self._rack_order = np.concatenate([group.rack_places for group in groups]).argsort()
         self._sizes = [(len(group.cases), len(group.compressors)) for group in groups]
+        self.modulates, self.foresees = (
+            any(getattr(each, trait, False) for each in controllers)
+            for trait in ("modulates", "foresees")
+        )
         self._is_plain = not (self._is_whole or sets_condensing) and len(groups) == 1
 
     def decide(self, measured: Sequence[Measurement]) -> Decision:
         if self._is_plain:  # Nothing to merge, and such runs take the most decisions.
             action = _stepped(self.controllers[0], measured[0])
             cases, rack = self._sizes[0]
-            valves, compressors, notes, alarms, _ = check(action, cases, rack)
+            valves, compressors, notes, alarms, _ = check(action, cases, rack, self.modulates)
             raised = [(alarm, None) for alarm in alarms] if alarms else ()
             return valves, compressors, notes, raised, None
         each_valves, racks, each_notes, each_alarms, degC = zip(*self._ask(measured), strict=True)
@@ -85,7 +89,7 @@ class Panel:
                 continue
             try:
                 action = actions[at] if actions else _stepped(self.controllers[at], seen)
-                held[at] = check(action, *self._sizes[at])
+                held[at] = check(action, *self._sizes[at], self.modulates)
             except ControllerError as error:
                 where = f"for the group {self._groups[at].name}, " * (len(held) > 1)
                 raise ControllerError(f"{where}{error}") from error

@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from cosim.errors import InputError
-from cosim.loop.actions import CONDENSING_DEGC
+from cosim.loop.actions import CONDENSING_DEGC, FRACTION_DIGITS, Levels
 from cosim.loop.timeline import TICKS_PER_S
 from cosim.scenario.groups import Group
 from optimizers import Action, Measurement
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Floats
 
-_COLUMN = re.compile(r"time_s|(valve|compressor)_\d+", re.IGNORECASE)
+MODULATED = "modulated"
+"""A column of ones that allows fractions. Without it, one is taken for a slip."""
+_COLUMN = re.compile(rf"time_s|{MODULATED}|(valve|compressor)_\d+", re.IGNORECASE)
 _SET_POINT = re.compile(r"condensing_set(_\d+)?_degC", re.IGNORECASE)
 
 
@@ -23,10 +25,14 @@ class Recording:
     """Row k applies from `times_s[k]` on. The last row only marks the end."""
 
     times_s: Floats
-    valves: Flags
-    compressors: Flags
+    valves: Levels
+    compressors: Levels
     condensing_degC: Floats | None = None
     """A column for each group. NaN leaves the plant's own set point."""
+
+    @property
+    def modulates(self) -> bool:
+        return bool(self.valves.dtype != bool)
 
     def of(self, group: Group, place: int) -> "Recording":
         """The part that belongs to the group at this place among the store's."""
@@ -56,6 +62,7 @@ def read_actions(path: Path, cases: int, compressors: int, groups: int = 1) -> R
 
     table = read_numbers(path, "actions", is_wanted, lambda name: bool(_SET_POINT.fullmatch(name)))
     columns = {name.lower(): values for name, values in table.items()}
+    modulates = bool(np.any(columns.pop(MODULATED, 0)))
     if "time_s" not in columns:
         raise InputError(f"{path} has no time_s column. Give a file in the form of trajectory.csv.")
     if len(columns) == 1:
@@ -73,7 +80,7 @@ def read_actions(path: Path, cases: int, compressors: int, groups: int = 1) -> R
             "Sort the rows by time, with one row for each instant."
         )
 
-    def flags(kind: str, count: int, key: str) -> Flags:
+    def levels(kind: str, count: int, key: str) -> Levels:
         names = [f"{kind}_{i}" for i in range(1, count + 1)]
         given = [name for name in columns if name.startswith(kind)]
         if set(given) != set(names):
@@ -84,15 +91,17 @@ def read_actions(path: Path, cases: int, compressors: int, groups: int = 1) -> R
                 f"Mend the file, or set {key}."
             )
         values = np.column_stack([columns[name] for name in names])
-        for row, column in np.argwhere((values != 0) & (values != 1))[:1]:
+        is_sound = (values >= 0) & (values <= 1) if modulates else (values == 0) | (values == 1)
+        for row, column in np.argwhere(~is_sound)[:1]:
+            remedy = f"0 or 1, or allow fractions with a column `{MODULATED}` of ones"
             raise InputError(
                 f"{path}: {names[column]} is {values[row, column]:g} at {times[row]:g} s. "
-                "Make it 0 or 1."
+                f"Make it {'a number from 0 to 1' if modulates else remedy}."
             )
-        return values.astype(bool)
+        return values.astype(float).round(FRACTION_DIGITS) if modulates else values.astype(bool)
 
-    valves = flags("valve", cases, "store.cases")
-    rack = flags("compressor", compressors, "store.compressors")
+    valves = levels("valve", cases, "store.cases")
+    rack = levels("compressor", compressors, "store.compressors")
     return Recording(times, valves, rack, _set_points(path, columns, groups))
 
 

@@ -13,15 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.loop import alarm_log
+from cosim.loop.actions import Levels
 from optimizers import Diagnostics
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Floats
 
 _BLOCK_BYTES, _MOST_ROWS, _FEWEST_ROWS = 4 * 2**20, 4096, 16
-_USED, _ACTIVITY, _HEADER = 0, 1, 2
+_USED, _ACTIVITY, _MODULATES, _FORESEES, _HEADER = range(5)
 
 # The columns of a row. The time and the outputs are the state; the rest is filled by a decision.
 TIME, DECIDED, DECISION_MS, POWER_AFTER = range(4)
 NOTES = slice(4, 4 + len(Diagnostics._fields))
+SWITCHED, MODULATED = 1, 2
+"""What DECIDED holds in a row with a decision."""
 _NO_NOTES = Diagnostics()
 
 
@@ -77,7 +80,7 @@ class Tape:
         self._lie_in(memory)
         self.alarms = alarm_log.AlarmLog(memoryview(memory)[-alarm_log.BYTES :])
         self._valves, self._rack, self._condensing = layout.valves, layout.rack, layout.condensing
-        self.when_full = when_full
+        self.when_full, self._mark = when_full, SWITCHED
 
     def unmap(self) -> None:
         """Let go of the file, and keep what is on the tape."""
@@ -98,6 +101,17 @@ class Tape:
     def activity(self, activity: Activity) -> None:
         self._header[_ACTIVITY] = activity
 
+    def declare(self, modulates: bool, foresees: bool) -> None:
+        """What kind of controller this is. Only the process that makes it can tell."""
+        self._header[_MODULATES], self._header[_FORESEES] = modulates, foresees
+        self._mark = MODULATED if modulates else SWITCHED
+
+    @property
+    def traits(self) -> dict[str, bool]:
+        """Those that were declared true, as kpis.json has them."""
+        places = {"modulates": _MODULATES, "foresees": _FORESEES}
+        return {trait: True for trait, place in places.items() if self._header[place]}
+
     @property
     def time_s(self) -> float:
         """The time of the last state."""
@@ -113,8 +127,8 @@ class Tape:
 
     def write_decision(
         self,
-        valves: Flags,
-        rack: Flags,
+        valves: Levels,
+        rack: Levels,
         notes: Diagnostics | None,
         ms: float,
         power_after: float,
@@ -129,7 +143,7 @@ class Tape:
         if condensing_degC is not None:
             row[self._condensing] = condensing_degC
         row[DECISION_MS : NOTES.stop] = (ms, power_after, *(notes or _NO_NOTES))
-        row[DECIDED] = 1
+        row[DECIDED] = self._mark
 
     def take(self) -> Floats:
         """The rows so far. The last one stays, to open the next block. The writer must be idle."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cosim.loop.actions import Levels
 from cosim.outputs.steps import Steps
 from optimizers import Limits
 from optimizers.boundary.arrays import Flags, Floats
@@ -18,8 +19,11 @@ class _Switched:
         self._since_s = np.full(count, np.nan)
         self._last: Flags | None = None
 
-    def add(self, time_s: Floats, on: Flags) -> None:
+    def add(self, time_s: Floats, on: Levels) -> None:
         self.on_s += np.einsum("t,tu->u", np.diff(time_s), on)
+        if on.dtype != bool:  # What modulates has no starts to count.
+            self.starts[:] = np.nan
+            return
         before = np.vstack([on[:1] if self._last is None else self._last, on[:-1]])
         self._last = on[-1:]
         units, rows = np.nonzero((on != before).T)  # By unit, and then in order of time.
@@ -73,9 +77,9 @@ class Equipment:
             for key, total in self._integrals.items()
         }
         return {
-            "max_starts_per_h": float(starts_per_h.max()),
+            "max_starts_per_h": _number(starts_per_h.max()),
             "shortest_run_s": _number(np.fmin.reduce(rack.shortest_s)),
-            "max_openings_per_h": float(openings_per_h.max()),
+            "max_openings_per_h": _number(openings_per_h.max()),
             "by_compressor": _rows(
                 "compressor",
                 starts_per_h=starts_per_h,

@@ -6,8 +6,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from cosim.loop.alarm_log import AlarmLog
 from cosim.loop.job import Job
+from cosim.loop.tape import Tape
 from cosim.outputs.costs import Costs
 from cosim.outputs.equipment import Equipment
 from cosim.outputs.group_scores import GroupScores
@@ -23,13 +23,14 @@ AFTER_EVENT_S = 1800.0
 
 
 class Recorder:
-    def __init__(self, job: Job, folder: Path | None, alarms: AlarmLog) -> None:
-        """With no `folder`, the run is scored and no trajectory is kept."""
+    def __init__(self, job: Job, folder: Path | None, tape: Tape) -> None:
+        """The controller must have started. With no `folder`, no trajectory is kept."""
         scenario, outputs = job.scenario, job.blueprint.wiring.outputs
         self._decoder = Decoder(job.layout, outputs, job.prices)
-        self._writer = None
+        self._writer, self._traits = None, tape.traits
         if folder and scenario.rows_s != "none":
-            self._writer = TrajectoryWriter(folder, job.layout, outputs, scenario.rows_s)
+            modulates = "modulates" in self._traits
+            self._writer = TrajectoryWriter(folder, job.layout, outputs, scenario.rows_s, modulates)
         groups, limits = scenario.groups, scenario.store_limits
         ceilings_bar = [group.limits.suction_max_bar for group in groups]
         self.scores, self._names = Scores(limits, ceilings_bar), scenario.case_names
@@ -39,7 +40,7 @@ class Recorder:
             scenario.duration_s, job.layout.cases * ("group_power" in outputs.spans)
         )
         self._costs, self._lead_in_s = Costs(job), scenario.lead_in_s
-        self._broken, self._alarms = False, alarms
+        self._broken, self._alarms = False, tape.alarms
         self._periods, self._events = scenario.periods, _events(job)
         spans = [*self._periods.values(), *self._events, *map(_after, self._events)]
         self._parts = {span: Scores(limits, ceilings_bar) for span in spans}
@@ -85,6 +86,7 @@ class Recorder:
             for case, name in zip(equipment["by_case"], self._names, strict=True):
                 case["name"] = name
         return whole | {
+            **self._traits,
             **self._costs.result(whole["cost"]),
             **self._cold.result(self.scores.total("energy")),
             **self._alarms.result(),

@@ -24,6 +24,7 @@ class Scores:
         self._most: dict[str, float] = {}
         self._least: dict[str, float] = {}
         self._decision_bins: Counter[int] = Counter()
+        self._switches = True
 
     def add(self, steps: Steps) -> None:
         limits, sums = self._limits, self._sums
@@ -39,12 +40,15 @@ class Scores:
         if steps.price_per_kWh is not None:
             sums["cost"] += float(steps.price_per_kWh @ used_kWh)
             sums["price"] += float(steps.price_per_kWh @ seconds)
-        sums["compressor_switches"] += float(steps.compressor_switches.sum())
-        sums["valve_switches"] += float(steps.valve_switches.sum())
+        if steps.compressor_switches is None or steps.valve_switches is None:
+            self._switches = False
+        else:
+            sums["compressor_switches"] += float(steps.compressor_switches.sum())
+            sums["valve_switches"] += float(steps.valve_switches.sum())
         power = np.maximum(steps.power_kW, steps.states["power"][1:, 0])
         sums["over_cap"] += float((power > limits.power_cap_kW.over(middle_s)) @ seconds)
         self._span("power", power)
-        self._span("compressors", steps.compressors.sum(axis=1))
+        self._span("compressors", np.count_nonzero(steps.compressors, axis=1))
 
         air = steps.states["air"]
         above = steps.air_above_K(limits.air_max_degC)
@@ -91,8 +95,8 @@ class Scores:
             "cost": sums.get("cost"),
             "mean_price_per_kWh": mean("price"),
             "power_excess_fraction": mean("over_cap"),
-            "compressor_switches": round(sums["compressor_switches"]),
-            "valve_switches": round(sums["valve_switches"]),
+            "compressor_switches": round(sums["compressor_switches"]) if self._switches else None,
+            "valve_switches": round(sums["valve_switches"]) if self._switches else None,
             "max_compressors_on": round(most.get("compressors", 0)),
             "min_air_degC": least.get("air"),
             "mean_air_degC": mean("air"),
@@ -106,7 +110,7 @@ class Scores:
             "food_excess_Kh": sums.get("food_excess"),
             **self._worst_pressures(),
             "gamma_con": mean("violation"),
-            "gamma_switch": switching / seconds if seconds else None,
+            "gamma_switch": switching / seconds if seconds and self._switches else None,
             "gamma_pow_kW": mean("energy", 3600),
             "infeasible_steps": round(sums["infeasible"]),
             "fallback_steps": round(sums["fallback"]),

@@ -6,6 +6,7 @@ import numpy as np
 
 from cosim.errors import RunError
 from cosim.loop import tape
+from cosim.loop.actions import Levels
 from cosim.plant.matching.wiring import Bundle
 from optimizers import Schedule
 from optimizers.boundary.arrays import Flags, Floats, NumberOrEach
@@ -47,10 +48,11 @@ class Steps:
     # The rest has one row a step.
     power_kW: Floats
     """At the start of the step, under its actions."""
-    valves: Flags
-    compressors: Flags
-    valve_switches: Floats
-    compressor_switches: Floats
+    valves: Levels
+    compressors: Levels
+    valve_switches: Floats | None
+    compressor_switches: Floats | None
+    """Both are None under a controller that modulates."""
     decided: Flags
     decision_ms: Floats
     notes: Floats
@@ -79,8 +81,8 @@ class Decoder:
 
     def __init__(self, layout: tape.Layout, outputs: Bundle, prices: Schedule | None) -> None:
         self._layout, self._outputs, self._prices = layout, outputs, prices
-        self._actions: Flags | None = None
-        self._energy_kWh, self._prompt = 0.0, False
+        self._actions: Levels | None = None
+        self._energy_kWh, self._prompt, self._modulates = 0.0, False, False
         self._defrosted_s = np.full(layout.cases, -np.inf)
         self._low, self._high = np.empty((2, len(outputs.places)))
         for key, span in outputs.spans.items():
@@ -106,7 +108,9 @@ class Decoder:
         starts = block[:-1]
         decided = starts[:, tape.DECIDED] > 0
 
-        made = starts[decided, layout.valves.start : layout.rack.stop] > 0
+        self._modulates |= bool(starts[0, tape.DECIDED] == tape.MODULATED)
+        made: Levels = starts[decided, layout.valves.start : layout.rack.stop]
+        made = made if self._modulates else made > 0
         known = np.vstack([made[:1] if self._actions is None else self._actions, made])
         self._actions, flips = known[-1:], known[1:] != known[:-1]
         actions = known[decided.cumsum()]
@@ -138,8 +142,8 @@ class Decoder:
             power,
             actions[:, : layout.cases],
             actions[:, layout.cases :],
-            switches[0],
-            switches[1],
+            None if self._modulates else switches[0],
+            None if self._modulates else switches[1],
             decided,
             starts[:, tape.DECISION_MS],
             starts[:, tape.NOTES],

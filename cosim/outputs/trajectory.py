@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from cosim.files.folder import DECISIONS, TRAJECTORY
-from cosim.loop.playback import group_columns
+from cosim.loop.actions import FRACTION_DIGITS, Levels
+from cosim.loop.playback import MODULATED, group_columns
 from cosim.loop.tape import Layout
 from cosim.outputs.steps import Steps
 from cosim.plant.matching.wiring import Bundle
 from optimizers import Diagnostics
-from optimizers.boundary.arrays import Flags, Floats, Indices
+from optimizers.boundary.arrays import Floats, Indices
 
 _PER_CASE = {"air": "degC", "food": "degC", "wall": "degC", "refrigerant": "kg"}
 # These follow the energy, where the plant has them.
@@ -25,7 +26,12 @@ _PER_GROUP = {
 
 class TrajectoryWriter:
     def __init__(
-        self, folder: Path, layout: Layout, outputs: Bundle, every_s: float | None = None
+        self,
+        folder: Path,
+        layout: Layout,
+        outputs: Bundle,
+        every_s: float | None = None,
+        modulates: bool = False,
     ) -> None:
         """With `every_s`, only the first decision in each span of that length gets a row.
 
@@ -45,12 +51,12 @@ class TrajectoryWriter:
             further += group_columns("condensing_set", "degC", layout.set_points)
         defrosts = [f"defrosting_{i}" for i in cases if "defrosting" in sizes]
         header = ["time_s", *(() if every_s else actions), *states, "energy_kWh", *further]
-        self._format = (
-            "%.15g%s" + ",%.8g" * len(states) + ",%.10g" + ",%.8g" * len(further) + "%s\n"
-        )
+        marks = [MODULATED] if modulates and not every_s else []
+        self._format = "%.15g%s" + ",%.8g" * len(states) + ",%.10g" + ",%.8g" * len(further)
+        self._format += "%s" + ",1" * len(marks) + "\n"
         self._last: Steps | None = None
         self._set_degC = np.full((1, layout.set_points), np.nan)
-        _append(folder / TRAJECTORY, ",".join(header + defrosts) + "\n")
+        _append(folder / TRAJECTORY, ",".join(header + defrosts + marks) + "\n")
 
     def add(self, steps: Steps) -> None:
         rows = np.flatnonzero(steps.decided)
@@ -99,10 +105,13 @@ class TrajectoryWriter:
         _append(self._folder / TRAJECTORY, text)
 
 
-def _as_text(flags: Flags) -> list[str]:
-    """Each row as ",0,1...", without formatting its numbers one by one."""
+def _as_text(flags: Levels) -> list[str]:
+    """Each row as ",0,1...", which for true flags needs no formatting one by one."""
     if not flags.size:
         return [""] * len(flags)
+    if flags.dtype != bool:
+        row_format = f",%.{FRACTION_DIGITS}g" * flags.shape[1]
+        return [row_format % tuple(row) for row in flags.tolist()]
     characters = np.full((len(flags), 2 * flags.shape[1]), ord(","), dtype=np.uint8)
     characters[:, 1::2] = flags + ord("0")
     return [row.tobytes().decode() for row in characters]

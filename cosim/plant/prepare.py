@@ -7,11 +7,13 @@ from typing import Any
 from cosim.plant.adapters import binary, pyfmi_instance
 from cosim.plant.adapters.experiment import Experiment, plan_experiment
 from cosim.plant.matching import data_sheet, parameters, real_store
-from cosim.plant.matching.ports import read_ports
+from cosim.plant.matching.ports import SIGNALS, read_ports
 from cosim.plant.matching.wiring import Wiring, wire, with_inputs
 from cosim.plant.unpacking.archive import unpack
+from cosim.plant.unpacking.printable import printable
 from cosim.plant.unpacking.variables import Variable, read_variables
 from cosim.scenario.schema import Scenario
+from fmu.export.top_model import DESCRIPTION
 
 _VARIABLE_LISTS = ("modelVariables", "outputs", "derivatives", "initialUnknowns", "eventIndicators")
 
@@ -31,6 +33,8 @@ class Blueprint:
     """What the user should know before the run."""
     overrides: tuple[str, ...] = ()
     """The scenario's keys that change a user's plant, each with both its values."""
+    only_switches: str | None = None
+    """Why its valves and compressors cannot be given fractions, if they cannot."""
 
     @property
     def model_exchange(self) -> bool:
@@ -82,4 +86,21 @@ def prepare(scenario: Scenario, file: Path, folder: Path) -> tuple[Scenario, Blu
     for key in _VARIABLE_LISTS:
         setattr(description, key, [])
     overrides = data_sheet.overrides(scenario, variables)
-    return scenario, replace(plan, notes=(*notes, *told), overrides=overrides)
+    reason = _only_switches(wiring, is_ours or DESCRIPTION in (description.description or ""), name)
+    return scenario, replace(plan, notes=(*notes, *told), overrides=overrides, only_switches=reason)
+
+
+def _only_switches(wiring: Wiring, is_ours: bool, name: str) -> str | None:
+    """A Real input proves nothing: most models compare it with a half."""
+    inputs = wiring.inputs
+    by_place = [variable for variable in inputs.variables for _ in range(variable.size)]
+    for key in ("valve", "compressor"):
+        for variable in (by_place[place] for place in inputs.places[inputs.spans[key]]):
+            if not variable.is_real:
+                return f"the input {printable(variable.name)} of {name} is {variable.type}"
+            if not (is_ours and SIGNALS[key].is_boundary(variable.name)):
+                return (
+                    f"the input {printable(variable.name)} of {name} is not one of coldloop's "
+                    "library, and may read 0.4 as off"
+                )
+    return None

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cosim.plant.adapters import binary
 from cosim.plant.adapters.co_simulation import EventMode, StepMode
@@ -19,7 +19,7 @@ from cosim.plant.adapters.pyfmi_instance import PyfmiInstance
 from cosim.plant.initialisation import initialise
 from cosim.plant.prepare import Blueprint
 from cosim.plant.unpacking.printable import printable
-from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.arrays import Floats
 
 
 class _Stepper(Protocol):
@@ -84,8 +84,10 @@ class Plant:
                 self._heed(error)
                 raise
 
-    def act(self, valves: Flags, compressors: Flags, condensing_degC: Floats | None = None) -> bool:
-        """Set the actions. Most samples change none, and those cost no call.
+    def act(
+        self, valves: NDArray[Any], compressors: NDArray[Any], condensing_degC: Floats | None = None
+    ) -> bool:
+        """Set the actions: flags or fractions. Most samples change none, and those cost no call.
 
         A set point of NaN puts that input back to its value at the start.
         """
@@ -95,6 +97,8 @@ class Plant:
         if action == self._action:
             return False
         self._action = action
+        if len(switches) > len(valves) + len(compressors):  # Fractions take more than a byte.
+            switches = (valves > 0).tobytes() + (compressors > 0).tobytes()
         on = np.frombuffer(switches, bool)  # Read-only, so controllers can be given it.
         self.valves_open, self.compressors_on = on[: len(valves)], on[len(valves) :]
         signals: dict[str, ArrayLike] = {"valve": valves, "compressor": compressors}

@@ -19,8 +19,8 @@ class DirectRun:
 
     def __init__(self, job: Job, folder: Path | None = None) -> None:
         self._tape = Tape(job.layout, when_full=self._record)
-        self.recorder = Recorder(job, folder, self._tape.alarms)
         self.loop = Loop(job, self._tape)
+        self.recorder = Recorder(job, folder, self._tape)
 
     def advance_to(self, time_s: float) -> None:
         """Run until the first instant at or after `time_s`, or to the end."""

@@ -67,7 +67,7 @@ class Session:
                 with deferred_interrupts():
                     if folder:
                         saving.open_run(folder, self.job, force, launch.model)
-                    self.recorder = Recorder(self.job, folder, worker.tape.alarms)
+                    self.recorder = Recorder(self.job, folder, worker.tape)
                 undo.pop_all()
         except KeyboardInterrupt:
             raise Interrupted("Interrupted at 0 s, before the first step.") from None

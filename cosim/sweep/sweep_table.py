@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from textwrap import fill
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cosim.outputs.report.score_table import (
     TIME_OVER_ALLOWED,
     Cell,
     broken_limits,
+    caveat,
     saved,
 )
 from cosim.sweep.grid import CONTROLLER, SEED, Axis, Point
@@ -60,6 +62,11 @@ class Sweep:
         keys = (k for k in HEADLINES if k != ("max_food_degC" if is_grouped else _FOOD_ABOVE))
         return [key for key in keys if any(kpis.get(key) is not None for kpis in scores)]
 
+    @property
+    def caveats(self) -> list[str]:
+        texts = (caveat(_name(point), kpis) for _, point, kpis in self.runs())
+        return list(dict.fromkeys(filter(None, texts)))
+
     def runs(self) -> Iterator[tuple[int, Point, Kpis]]:
         """Each with its savings against the baseline under the same settings, if that is swept."""
         runs = [(n, p, self.results.get(n, _NOT_RUN)) for n, p in enumerate(self.grid, 1)]
@@ -68,6 +75,10 @@ class Sweep:
             base = bases.get(_rest(point))
             savings = {name: saved(kpis, base, key) for name, key in _SAVINGS.items() if base}
             yield number, point, {**kpis, **savings}
+
+
+def _name(point: Point) -> str:
+    return point.settings.get(CONTROLLER) or label(point.parcel.scenario.controller.name)
 
 
 def _rest(point: Point) -> tuple[str, ...]:
@@ -99,8 +110,7 @@ def as_csv(sweep: Sweep) -> str:
         ["run", *keys, "controller", "seed", "complete", "outside_limits", *scores, "error"]
     ]
     for number, point, kpis in sweep.runs():
-        scenario = point.parcel.scenario
-        name = point.settings.get(CONTROLLER) or label(scenario.controller.name)
+        scenario, name = point.parcel.scenario, _name(point)
         rows.append(
             [
                 number,
@@ -141,7 +151,7 @@ def as_text(sweep: Sweep) -> str:
         lines.append(f"Savings are against {BASELINE}, under the same settings.")
     if len(sweep.grid) > ROWS_SHOWN:
         lines.append(f"The other {len(sweep.grid) - ROWS_SHOWN:,} runs are in sweep.csv.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *(fill(t, 100, subsequent_indent="  ") for t in sweep.caveats)])
 
 
 def _broken(point: Point, kpis: Kpis) -> list[str]:

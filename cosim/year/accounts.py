@@ -59,7 +59,7 @@ def _of_all(combine: Callable[[list[float]], float], values: list[Any]) -> float
 
 
 def _count(run: Mapping[str, Any], parts: str, rate: str) -> float | None:
-    if parts not in run:
+    if parts not in run or run.get("modulates"):
         return None
     return float(sum(part[rate] for part in run[parts]) * run["duration_s"] / 3600)
 

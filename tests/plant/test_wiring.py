@@ -236,3 +236,17 @@ def test_a_damaged_ports_file_is_read_or_refused_by_name(tmp_path, at, lost, jun
     except InputError as refusal:
         outcome = str(path) in str(refusal)
     assert outcome
+
+
+@pytest.mark.parametrize("is_boolean", [True, False])
+def test_fractions_are_refused_where_they_may_be_read_as_off(specimen, rows_of, is_boolean):
+    class Dimmer:
+        modulates = True
+
+        def step(self, measured):
+            raise AssertionError("It must be refused before its first step.")
+
+    fmu = specimen(**changed("valve", type="Boolean", start="false") if is_boolean else {})
+    cause = r"valve\[1\] of \S+ is " + ("Boolean" if is_boolean else "not one of .* 0.4 as off")
+    with pytest.raises(InputError, match=cause):
+        rows_of(specimen.scenario(fmu), Dimmer)

@@ -77,7 +77,9 @@ def _table(
         return str(number) if name in (None, f"{part} {number}") else f"{number}: {name[:40]}"
 
     keys = [key for key in _COLUMNS if key in scores[0]]
-    worst = sorted(scores, key=lambda each: [-each.get(key, 0) for key in worst_by])[:ROWS_SHOWN]
+    worst = sorted(scores, key=lambda each: [-(each.get(key) or 0) for key in worst_by])[
+        :ROWS_SHOWN
+    ]
     rows = [
         Row(label(each), limits[each[part] - 1], [cell(key, each[key]) for key in keys])
         for each in sorted(worst, key=lambda each: each[part])

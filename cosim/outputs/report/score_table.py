@@ -58,8 +58,32 @@ def worst_first(cases: Sequence[Kpis], limits: Limits) -> list[Kpis]:
 
 
 def baseline(runs: Mapping[str, Kpis]) -> str:
-    """The run that savings are against: present-day practice, or else the first."""
-    return BASELINE if BASELINE in runs and runs[BASELINE].get("complete") else next(iter(runs))
+    """The run that savings are against: present-day practice, or else the first real one."""
+    if BASELINE in runs and runs[BASELINE].get("complete"):
+        return BASELINE
+    return min(runs, key=lambda name: is_best_case(runs[name]))
+
+
+def is_best_case(kpis: Kpis) -> bool:
+    """Whether the controller was told the future. Such a run is shown, but never ranked."""
+    return bool(kpis.get("foresees"))
+
+
+def caveat(name: str, kpis: Kpis) -> str | None:
+    """What must be said wherever a controller that foresees or modulates is shown."""
+    sentences = []
+    if is_best_case(kpis):
+        gifts = "perfect foresight" + " and no switching" * bool(kpis.get("modulates"))
+        sentences.append(
+            f"{name} is a best case with {gifts}, not a proven bound and not a controller that "
+            "one can buy."
+        )
+    if kpis.get("modulates"):
+        sentences.append(
+            f"{'It' if sentences else name} runs valves and compressors at any fraction, so it "
+            "has no switches, starts or openings to count (–)."
+        )
+    return " ".join(sentences) or None
 
 
 def saved(kpis: Kpis, base: Kpis, key: str) -> float | None:
@@ -84,13 +108,14 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
         limit: str = "",
         holds: Callable[[float], bool] = bool,
         of: Sequence[Kpis] = (),
+        always: bool = False,
     ) -> None:
         values = [kpis.get(key) for kpis in of or scores]
         cells = [
             Cell("–") if v is None else Cell(format(v, form), bool(limit) and not holds(v))
             for v in values
         ]
-        if any(value is not None for value in values):
+        if always or any(value is not None for value in values):
             rows.append(Row(label, limit, cells))
 
     def add_if_any(label: str, key: str, form: str) -> None:
@@ -159,11 +184,12 @@ def score_table(runs: Mapping[str, Kpis], limits: Limits) -> Table:
         add("Highest pressure, bar", "max_suction_bar", ".2f")
         ceilings = ceiling_text(limits.suction_max_bar.values)
         add(f"Time above {ceilings} bar", "suction_excess_fraction", ".1%", "≤ 1%", rarely)
-    add("Compressor switches", "compressor_switches", "d")
+    modulates = any(kpis.get("modulates") for kpis in scores)
+    add("Compressor switches", "compressor_switches", "d", always=modulates)
     add("  most starts an hour", "max_starts_per_h", ".1f")
     add("  shortest run, s", "shortest_run_s", ".0f")
     add("Most compressors on", "max_compressors_on", "d")
-    add("Valve switches", "valve_switches", "d")
+    add("Valve switches", "valve_switches", "d", always=modulates)
     add("  most openings an hour", "max_openings_per_h", ".1f")
     add_if_any("Alarms", "alarm_count", "d")
     add_if_any("Infeasible steps", "infeasible_steps", "d")

@@ -1,6 +1,7 @@
 """The few lines that say what a run or a comparison comes to."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from cosim.outputs.report.score_table import (
@@ -10,6 +11,8 @@ from cosim.outputs.report.score_table import (
     Kpis,
     baseline,
     broken_limits,
+    caveat,
+    is_best_case,
     saved,
     worst_first,
 )
@@ -29,11 +32,14 @@ def verdict(runs: Runs, limits: Limits) -> list[Cell]:
     if whole:
         broken = {name: broken_limits(kpis, limits) for name, kpis in whole.items()}
         key = "energy_kWh" if any(k["cost"] is None for k in whole.values()) else "cost"
-        ranked = sorted(whole, key=lambda name: whole[name][key])
+        real = {name: kpis for name, kpis in whole.items() if not is_best_case(kpis)}
+        ranked = sorted(real, key=lambda name: real[name][key])
         sound = next((name for name in ranked if not broken[name]), None)
-        named = list(dict.fromkeys(filter(None, [ranked[0], sound, baseline(whole)])))
-        lines.append(Cell(_cheapest(whole, key, ranked, sound)))
-        lines += _stored_cold(whole, named)
+        named = list(dict.fromkeys(filter(None, [*ranked[:1], sound, baseline(whole)])))
+        lines += [Cell(_cheapest(whole, key, ranked, sound))] if real else []
+        best_cases = [name for name in whole if name not in real]
+        lines += [Cell(_used(whole, key, name)) for name in best_cases]
+        lines += _stored_cold(whole, named + best_cases)
         held = [name for name in whole if not broken[name]]
         if held:
             watched = "Air" if whole[held[0]]["max_food_degC"] is None else "Food, air"
@@ -44,7 +50,9 @@ def verdict(runs: Runs, limits: Limits) -> list[Cell]:
             lines += [Cell(f"{name} broke a limit. {'. '.join(found)}.", True)] if rows else []
         lines += [line for name in whole for line in _worst_case(name, whole[name], limits)]
         lines += [line for name in whole for line in _held_curves(name, whole[name])]
-        lines += [Cell(_wear(name, whole[name])) for name in named if "by_case" in whole[name]]
+        worn = [name for name in named if whole[name].get("max_starts_per_h") is not None]
+        lines += [Cell(_wear(name, whole[name])) for name in worn]
+    lines += [Cell(text) for name, kpis in runs.items() if (text := caveat(name, kpis))]
     return [*lines, *_alarms(runs)]
 
 
@@ -86,21 +94,26 @@ def _held_curves(name: str, kpis: Kpis) -> Iterator[Cell]:
         )
 
 
+def _spent(kpis: Kpis, key: str) -> str:
+    cost = f" for {kpis['cost']:.2f} {kpis['currency']}" if key == "cost" else ""
+    return f"{kpis['energy_kWh']:.1f} kWh{cost}, at a mean of {kpis['mean_power_kW']:.2f} kW"
+
+
+def _against(runs: Runs, key: str, name: str) -> str:
+    share = saved(runs[name], runs[base := baseline(runs)], key)
+    return "" if name == base or share is None else f", {_margin(share)} than {base}"
+
+
+def _used(runs: Runs, key: str, name: str) -> str:
+    against = _against(runs, key, name)
+    return f"{name} used {_spent(runs[name], key)}{against and f'. That is{against[1:]}'}."
+
+
 def _cheapest(runs: Runs, key: str, ranked: list[str], sound: str | None) -> str:
-    base, first = baseline(runs), ranked[0]
-
-    def spent(name: str) -> str:
-        kpis = runs[name]
-        cost = f" for {kpis['cost']:.2f} {kpis['currency']}" if key == "cost" else ""
-        return f"{kpis['energy_kWh']:.1f} kWh{cost}, at a mean of {kpis['mean_power_kW']:.2f} kW"
-
-    def against(name: str) -> str:
-        share = saved(runs[name], runs[base], key)
-        return "" if name == base or share is None else f", {_margin(share)} than {base}"
-
-    if len(runs) == 1:
-        return f"{first} used {spent(first)}."
-    text = f"{first} is cheapest{against(first)}: {spent(first)}."
+    base, first, against = baseline(runs), ranked[0], partial(_against, runs, key)
+    if len(ranked) == 1:
+        return _used(runs, key, first)
+    text = f"{first} is cheapest{against(first)}: {_spent(runs[first], key)}."
     if sound is None:
         return f"{text} None stayed within the limits."
     if sound != first:

@@ -25,7 +25,7 @@ from optimizers import Schedule
 
 @dataclass(frozen=True)
 class Tariff:
-    """The prices of exactly one run."""
+    """The prices of one run, and of the day after it as far as they are known."""
 
     per_kWh: Schedule
     currency: str
@@ -103,9 +103,13 @@ class Loop:
     def __init__(self, job: Job, tape: Tape) -> None:
         scenario, wiring = job.scenario, job.blueprint.wiring
         duration_s, cap_kW = scenario.duration_s, scenario.limits.power_cap_kW
-        loads = Disturbances(scenario, wiring.inputs.spans, job.surroundings())
+        loads = Disturbances(scenario, wiring.inputs.spans, around := job.surroundings())
         tape.activity = Activity.CONTROLLER
         self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
+        # Only a controller that has been made can say that it foresees.
+        if self.panel.foresees and (exact := scenario.foreseen()) != scenario:
+            scenario = exact
+            self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
         if self.panel.modulates and (reason := job.blueprint.only_switches):
             name = catalogue.label(scenario.controller.name)
             raise InputError(
@@ -119,6 +123,8 @@ class Loop:
         tariff = job.tariff
         display = MeterDisplay(job.meter(), tariff.per_kWh) if tariff and tariff.rates else None
         self.sensors = Sensors(scenario, self.plant, wiring.outputs, job.prices, display)
+        if around and scenario.weather.forecast == "day-ahead":
+            self.sensors.outdoor_forecast = job.weather.forecast(duration_s)
         broken = ActuatorFaults(scenario)
 
         decisions: float | list[float] = self.panel.sample_s

@@ -51,6 +51,7 @@ class Sensors:
         self.share_kW = math.inf
         """The store's part of a fleet's cap. The lower of the two holds."""
         self.last: Sequence[Measurement] = ()
+        self.outdoor_forecast: Schedule | None = None
         spans, sensors = outputs.spans, scenario.sensors
         self._air, self._food = spans["air"], spans.get("food") if sensors.food else None
         self._suction, self._power = spans["suction"], spans["power"].start
@@ -130,6 +131,7 @@ class Sensors:
                 None if condensing is None else item(condensing),
                 store_kW,
                 self._display.demand_charges if self._display else (),
+                self.outdoor_forecast,
             )
             seen.append(own)
         return tuple(seen)

@@ -39,7 +39,8 @@ def open_run(folder: Path, job: Job, force: bool, model: ModelCopy | None = None
         scenario = scenario.model_copy(update={"prices": source, "calendar": Dates()})
     if scenario.weather.file:
         copies[files.WEATHER] = job.weather.csv(job.calendar).encode()
-        weather = WeatherSource(file=files.WEATHER, hottest_degC=job.weather.hottest_degC)
+        hottest_degC, forecast = job.weather.hottest_degC, scenario.weather.forecast
+        weather = WeatherSource(file=files.WEATHER, hottest_degC=hottest_degC, forecast=forecast)
         scenario = scenario.model_copy(update={"weather": weather})
     if _is_dated(job):  # The copies are in UTC, and no longer tell the store's clock.
         calendar = Dates(start=job.calendar.start, timezone=job.calendar.timezone)

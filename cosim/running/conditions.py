@@ -114,9 +114,9 @@ def _read_weather(source: WeatherSource, progress: Progress) -> "Observations | 
     if source.typical and source.file is None:
         from cosim.weather.observations import made_up_year
 
-        _options(source, "weather", "hottest_degC", "typical")
+        _options(source, "weather", "hottest_degC", "forecast", "typical")
         return made_up_year()
-    options = _options(source, "weather", "hottest_degC")
+    options = _options(source, "weather", "hottest_degC", "forecast")
     if source.file is None:
         return None
     from cosim.weather.weather_file import read_weather

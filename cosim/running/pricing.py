@@ -59,8 +59,8 @@ class Pricing:
         start_utc = replace(calendar, timezone="UTC").local().strftime("%Y-%m-%dT%H:%M:%SZ")
         known = self.prices.led_in(calendar.start_utc, scenario.lead_in_s)
         prices = known.window(start_utc, duration_s := scenario.duration_s)
-        if rates or scenario.lead_in_s:  # A plan must not take the run's end for that of time.
-            prices = known.window(start_utc, duration_s + known.lasts_s(prices.end[-1], AHEAD_S))
+        # A plan must not take the run's end for that of time.
+        prices = known.window(start_utc, duration_s + known.lasts_s(prices.end[-1], AHEAD_S))
         prices.write_csv(text := StringIO())
         if self.on_top and rates:
             prices = prices.plus(rates)

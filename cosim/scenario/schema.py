@@ -128,6 +128,9 @@ class WeatherSource(Section):
     hottest_degC: Annotated[Number, Field(ge=-70, le=60)] | None = Field(
         None, description="What the racks are checked for; unset is the file's highest"
     )
+    forecast: Literal["day-ahead", "past"] = Field(
+        "day-ahead", description="Whether controllers know the weather ahead, or only so far"
+    )
 
 
 class Dates(Section):
@@ -247,6 +250,17 @@ class Scenario(Section):
 
     def without_faults(self) -> Self:
         return self.model_copy(update={"events": self.load_events})
+
+    def foreseen(self) -> Self:
+        """As a controller that foresees has it: true forecasts, readings and data sheet."""
+        exact: dict[str, dict[str, object]] = {
+            "prices": {"forecast": "day-ahead"},
+            "weather": {"forecast": "day-ahead"},
+            "sensors": {"noise_K": 0.0, "noise_bar": 0.0},
+            "controller": {"conductance_error": 0.0},
+        }
+        tables = {key: getattr(self, key).model_copy(update=keys) for key, keys in exact.items()}
+        return self.model_copy(update=tables)
 
     @field_validator("store", "limits")
     @classmethod

@@ -7,6 +7,7 @@ import numpy as np
 
 from cosim.errors import InputError
 from cosim.prices.cells.timezones import DAY_S, HOUR_S, NOMINAL_DAY, Seconds, offsets_at
+from cosim.prices.tariffs.billing import AHEAD_S
 from cosim.weather.outdoors import Calendar, Floats, Weather
 
 LIMIT_BYTES = 100_000_000
@@ -85,7 +86,10 @@ class Observations:
         return replace(self, times=np.append(self.times[first] + back, self.times), degC=degC)
 
     def window(self, calendar: Calendar, duration_s: float) -> Weather:
-        """The weather of a run. The first and the last value each hold for one step more."""
+        """The weather of a run, and of the day after it up to any gap.
+
+        For the run, the first and the last value each hold for one step more.
+        """
         times, degC = self.times, self.degC
         if self.is_typical:
             times, degC = self._repeated(calendar.local().year, calendar.local(duration_s).year)
@@ -108,6 +112,8 @@ class Observations:
             )
         first = max(int(np.searchsorted(times_s, 0, "right")) - 1, 0)
         kept = slice(first, int(np.searchsorted(times_s, duration_s)) + 1)
+        later = slice(kept.stop, int(np.searchsorted(times_s, duration_s + AHEAD_S)) + 1)
+        later_s, later_degC = times_s[later], degC[later]
         times, times_s, degC = times[kept], times_s[kept], degC[kept]
         is_gap = np.diff(times_s) > LONGEST_GAP_S
         if (
@@ -126,6 +132,8 @@ class Observations:
             times_s, degC = np.append(0.0, times_s), np.append(degC[0], degC)
         if times_s[-1] < duration_s:
             times_s, degC = np.append(times_s, np.ceil(duration_s)), np.append(degC, degC[-1])
+        goes_on = np.logical_and.accumulate(np.diff(later_s, prepend=times_s[-1]) <= LONGEST_GAP_S)
+        times_s, degC = np.append(times_s, later_s[goes_on]), np.append(degC, later_degC[goes_on])
         return Weather(times_s, np.round(degC, 4), float(self.degC.max()), self.source)
 
     @property

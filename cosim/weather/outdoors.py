@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosim.prices.cells.timezones import DAY_S, HOUR_S, local_text, named_zone, offsets_at, to_utc
+from cosim.prices.tariffs.billing import AHEAD_S
+from optimizers import Schedule
 
 Floats = NDArray[np.float64]
 
@@ -57,7 +59,10 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """Outdoor temperatures that cover a run. Between two of them it changes linearly."""
+    """Outdoor temperatures that cover a run, and a day more where they are known.
+
+    Between two of them it changes linearly.
+    """
 
     times_s: Floats
     degC: Floats
@@ -69,13 +74,22 @@ class Weather:
     @classmethod
     def made_up(cls, calendar: Calendar, duration_s: float) -> "Weather":
         """The same day again and again, hottest at 15:00."""
-        hours = np.arange(math.ceil(duration_s / HOUR_S) + 2, dtype=np.float64)
+        hours = np.arange(math.ceil((duration_s + AHEAD_S) / HOUR_S) + 2, dtype=np.float64)
         times_s = hours * HOUR_S - calendar.start_utc % HOUR_S
         angle = 2 * np.pi * (calendar.wall_s(times_s) % DAY_S - 15 * HOUR_S) / DAY_S
         return cls(times_s, np.round(25 + 7 * np.cos(angle), 2), 32.0, MADE_UP)
 
     def outdoor_degC(self, times_s: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(times_s, np.float64), self.times_s, self.degC))
+
+    def forecast(self, duration_s: float) -> Schedule:
+        """The mean of each hour of the run, and of the day after it as far as that is known."""
+        end_s = min(duration_s + AHEAD_S, float(self.times_s[-1]))
+        edges_s = np.append(np.arange(0.0, end_s, HOUR_S), end_s)
+        knots_s = np.union1d(edges_s, self.times_s.clip(0, end_s))
+        areas = np.diff(knots_s) * self.outdoor_degC((knots_s[:-1] + knots_s[1:]) / 2)
+        degC = np.add.reduceat(areas, knots_s.searchsorted(edges_s[:-1])) / np.diff(edges_s)
+        return Schedule(tuple(edges_s[:-1].tolist()), tuple(degC.tolist()))
 
     def csv(self, calendar: Calendar) -> str:
         """A table that reads back to the same numbers, with no options."""

@@ -12,7 +12,7 @@ from optimizers import Schedule
 from optimizers.boundary.arrays import Floats
 
 AHEAD_S = 86400
-"""A controller that plans is told the tariff for this long after the run."""
+"""A controller that plans is told the tariff and the weather for this long after the run."""
 
 
 class Bill(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cosim.outputs.report.score_table import saved
 from cosim.prices.tariffs.billing import Usage
 from cosim.workers.pool import Kpis
 from cosim.year.itinerary import Stretch
@@ -13,7 +14,16 @@ from cosim.year.itinerary import Stretch
 Account = dict[str, float | None]
 """The figures of a month or a year. None stands for one that a run lacks."""
 
-SAVINGS = ("saved_by_less_energy", "saved_by_shifted_energy", "saved_by_lower_peaks")
+SAVINGS = {
+    "saved_by_less_energy": "less energy",
+    "saved_by_shifted_energy": "shifted energy",
+    "saved_by_lower_peaks": "lower peaks",
+}
+RACKS = "compressor_and_condenser_kWh"
+"""What control can change. The cases' fans, lights and heaters run whatever it does."""
+NO_GAIN = 0.001
+"""A saving below this share of the bill is too small to take a share of."""
+_AVERAGED = ("mean_air_excess_K", "suction_excess_fraction")
 _SUMMED = ("compressor_kWh", "condenser_kWh", "case_kWh", "settled_energy_kWh", "food_excess_Kh")
 _HIGHEST = ("max_food_above_K", "max_food_below_K", "max_starts_per_h", "max_openings_per_h")
 _COUNTED = {
@@ -40,6 +50,10 @@ def month_account(stretch: Stretch, runs: Sequence[Kpis], base: Sequence[Kpis] |
     account |= {"energy_kWh": usage.energy_kWh, "peak_demand_kW": usage.peak_demand_kW}
     for key in _SUMMED:
         account[key] = _of_all(lambda v: float(np.dot(v, weights)), [run.get(key) for run in runs])
+    account[RACKS] = _of_all(sum, [account["compressor_kWh"], account["condenser_kWh"]])
+    hours = [part.weight * (part.stop_s - part.start_s) / 3600 for part in stretch.parts]
+    account["hours"] = sum(hours)
+    account |= {key: _mean([run.get(key) for run in runs], hours) for key in _AVERAGED}
     for key, (parts_key, rate) in _COUNTED.items():
         counts = [_count(run, parts_key, rate) for run in runs]
         account[key] = _of_all(lambda v: float(np.dot(v, weights)), counts)
@@ -51,7 +65,31 @@ def total(months: Sequence[Account]) -> Account:
     """Empty if a month is missing, since part of a year would be read as all of it."""
     keys = months[0] if all(months) else {}
     highest = (*_HIGHEST, "peak_demand_kW")
-    return {k: _of_all(max if k in highest else sum, [m.get(k) for m in months]) for k in keys}
+    year = {k: _of_all(max if k in highest else sum, [m.get(k) for m in months]) for k in keys}
+    hours = [month.get("hours") or 0.0 for month in months]
+    return year | {k: _mean([m[k] for m in months], hours) for k in _AVERAGED if k in keys}
+
+
+def with_shares(own: Account, base: Account, ideal: Account | None) -> Account:
+    """With its savings as shares of the baseline's figures, and of what `ideal` gains."""
+    if not (own and base):
+        return own
+    shares: Account = {}
+    for key, name in (
+        ("bill", "bill"),
+        ("energy_kWh", "energy"),
+        (RACKS, "compressor_and_condenser"),
+        ("settled_energy_kWh", "settled_energy"),
+    ):
+        shares[f"{name}_saved_fraction"] = saved(own, base, key)
+    if ideal is not None:
+        gain, ours = saved(ideal, base, "bill") or 0.0, shares["bill_saved_fraction"] or 0.0
+        shares["share_of_ideal_gain"] = ours / gain if gain > NO_GAIN else None
+    return own | shares
+
+
+def _mean(values: list[Any], hours: list[float]) -> float | None:
+    return _of_all(lambda known: float(np.average(known, weights=hours)), values)
 
 
 def _of_all(combine: Callable[[list[float]], float], values: list[Any]) -> float | None:

@@ -16,6 +16,7 @@ from cosim.weather import Calendar
 from cosim.workers.parcel import Packer, Parcel
 from cosim.year.stand_ins import StandIn, stand_ins
 
+IDEAL = "ideal"
 LEAD_IN_S = 12 * HOUR_S
 
 
@@ -76,6 +77,11 @@ class Itinerary:
     """Of the first instant, for what they say of their sources."""
     stretches: list[Stretch]
     legs: list[Leg]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def controllers(self) -> list[str]:
+        return list(dict.fromkeys(leg.controller for leg in self.legs))
 
 
 def plan(wish: Wish, packer: Packer) -> Itinerary:

@@ -5,53 +5,52 @@ import textwrap
 from cosim.files.safe_csv import csv_text
 from cosim.outputs.report import score_table
 from cosim.outputs.report.score_table import Cell, Row, Table
-from cosim.year.accounts import SAVINGS, Account
+from cosim.year.accounts import RACKS, SAVINGS, Account
 from cosim.year.statement import Statement
-
-_SPLIT = dict(zip(SAVINGS, ("less energy", "shifted energy", "lower peaks"), strict=True))
 
 
 def totals_table(year: Statement) -> Table:
-    accounts, base, rows = year.totals, year.totals[year.base], list[Row]()
+    accounts, rows = year.totals, list[Row]()
 
-    def add(label: str, key: str, form: str = "z,.0f", always: bool = True) -> None:
+    def add(
+        label: str, key: str, form: str = "z,.0f", always: bool = True, marked_as: str = ""
+    ) -> None:
         values = {name: account.get(key) for name, account in accounts.items()}
         if any(value is not None if always else value for value in values.values()):
             cells = [
-                Cell("")
-                if name == year.base and key.startswith("saved")
-                else Cell(_text(value, form), key in year.worse(name))
+                Cell(_text(value, form), (marked_as or key) in year.worse(name))
                 for name, value in values.items()
             ]
             rows.append(Row(label, "", cells))
 
-    def add_share(label: str, key: str) -> None:
-        """What each saves of the baseline's figure, as a share of that."""
-        if (before := base.get(key)) and len(accounts) > 1:
-            values = ((name, account.get(key)) for name, account in accounts.items())
-            shares = {n: None if v is None else (before - v) / abs(before) for n, v in values}
-            texts = {name: _text(share, "z.1%") for name, share in shares.items()}
-            rows.append(Row(label, "", list(map(Cell, (texts | {year.base: ""}).values()))))
+    def add_saving(label: str, key: str, form: str = "z,.0f", marked_as: str = "") -> None:
+        if len(accounts) > 1 and accounts[year.base].get(key) is not None:
+            add(label, key, form, marked_as=marked_as)
+            rows[-1].cells[list(accounts).index(year.base)] = Cell("")
 
     add(f"Bill, {year.currency}", "bill")
     add("  energy", "energy_cost")
     add("  demand", "demand_cost")
     add("  fixed", "fixed_cost", always=False)
-    if len(accounts) > 1:
-        add(f"Saved against {year.base}, {year.currency}", "saved")
-        for key, words in _SPLIT.items():
-            add(f"  by {words}", key)
-        add_share("  as a share of the bill", "bill")
+    add_saving(f"Saved against {year.base}, {year.currency}", "saved")
+    for key, words in SAVINGS.items():
+        add_saving(f"  by {words}", key)
+    add_saving("  as a share of the bill", "bill_saved_fraction", "z.1%")
+    add_saving(f"  as a share of {year.ideal}'s gain", "share_of_ideal_gain", "z.0%")
     add("Energy, kWh", "energy_kWh")
     add("  compressors", "compressor_kWh")
     add("  condenser fans", "condenser_kWh")
     add("  cases' fans, lights, heaters", "case_kWh")
-    add_share("  saved", "energy_kWh")
-    add_share("  with stored cold counted", "settled_energy_kWh")
+    add_saving("Energy saved", "energy_saved_fraction", "z.1%")
+    add_saving("  with stored cold counted", "settled_energy_saved_fraction", "z.1%")
+    racks = "compressor_and_condenser_saved_fraction"
+    add_saving("  of compressors and condenser fans", racks, "z.1%", RACKS)
     add("Highest peak, kW", "peak_demand_kW", ".1f")
     add("Food outside its limits, Kh", "food_excess_Kh", ",.2f")
     add("  at most above, K", "max_food_above_K", ".2f")
     add("  at most below, K", "max_food_below_K", ".2f")
+    add("Mean air above its limit, K", "mean_air_excess_K", ".3f")
+    add("Time above the pressure limit", "suction_excess_fraction", ".1%")
     add("Compressor starts", "compressor_starts")
     add("  most an hour", "max_starts_per_h", ".1f")
     add("Valve openings", "valve_openings")
@@ -65,10 +64,8 @@ def months_table(year: Statement, name: str) -> Table:
     if any(month.get("fixed_cost") for month in year.months[name]):
         columns["fixed_cost"] = "Fixed"
     if name != year.base:
-        columns |= {
-            "saved": "Saved",
-            **dict(zip(SAVINGS, ("Less", "Shifted", "Peaks"), strict=True)),
-        }
+        columns["saved"] = "Saved"
+        columns |= zip(SAVINGS, ("by less", "by shifts", "by peaks"), strict=True)
     columns |= {"energy_kWh": "kWh", "peak_demand_kW": "Peak, kW", "food_excess_Kh": "Food, Kh"}
     columns |= {"compressor_starts": "Starts"}
     forms = {"peak_demand_kW": ".1f", "food_excess_Kh": ".2f"}

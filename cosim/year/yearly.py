@@ -26,7 +26,7 @@ def run_year(
     itinerary = plan(wish, packer)
     folder = files.choose(out, f"{itinerary.scenario.name}-year")
     months = [str(stretch.month) for stretch in itinerary.stretches]
-    facts = {"controllers": list(wish.controllers), "days": wish.days, "months": months}
+    facts = {"controllers": itinerary.controllers, "days": wish.days, "months": months}
     journal = Journal("year", folder, [leg.parcel for leg in itinerary.legs], facts)
     journal.open(force, _DIFFERENCES)
     progress.say(f"Runs: {len(itinerary.legs)}. Folder: {folder}.")

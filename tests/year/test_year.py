@@ -14,7 +14,7 @@ from cosim.prices.tariffs.billing import Usage
 from cosim.prices.tariffs.charges import Charge, Rates, Tier
 from cosim.weather import Calendar
 from cosim.weather.observations import made_up_year
-from cosim.year.accounts import SAVINGS, month_account
+from cosim.year.accounts import SAVINGS, month_account, total, with_shares
 from cosim.year.itinerary import Stretch
 from cosim.year.stand_ins import StandIn, stand_ins
 
@@ -37,6 +37,11 @@ class Shifting(Steady):
         if pathlib.Path(__file__).with_name("broken").exists() and measured.price_per_kWh > 0.2:
             raise RuntimeError("too dear")
         return 1 if measured.price_per_kWh > 0.15 else 2
+
+class Oracle(Steady):
+    modulates = foresees = True
+    def step(self, measured):
+        return Action(super().step(measured).valves, np.where(self.rack < 2, 0.6, 0))
 """
 YEAR = ("year", "paper", "--set", "fmu.step_s=900", "--controller", "ours.py:Steady")
 
@@ -74,6 +79,31 @@ def test_a_year_resumes_and_its_parts_add_up(year, rows, open_in_browser):
     page = open_in_browser(Path("out/report.html").resolve())
     for words in ("made up", "more compressor starts", "Only 1 day of each month"):
         assert words in page
+
+
+def test_a_best_case_is_the_yardstick_and_no_offer(year, rows):
+    others = ("--controller", "ours.py:Oracle", "--controller", "ours.py:Shifting")
+    status, text, found = year(*others, "--months", 7, "--days", 1)
+    text, (_, best, own) = " ".join(text.split()), found["totals"].values()
+    assert (status, found["best_cases"]) == (0, ["Oracle"])
+    assert 0 < own["share_of_ideal_gain"] == pytest.approx(own["saved"] / best["saved"])
+    assert (best["compressor_starts"], rows("out/year.csv")[1]["valve_openings"]) == (None, "")
+    assert found["verdict"][0].startswith("Shifting saves")
+    assert f"worth at most {best['saved']:,.0f} USD" in text
+    assert "Oracle is a best case" in text
+    assert best["mean_air_excess_K"] > found["totals"]["Steady"]["mean_air_excess_K"]
+    assert "more air above its limit" in next(v for v in found["verdict"] if "Oracle has" in v)
+
+
+def test_shares_and_means_by_hand():
+    months = [
+        {"bill": 10, "hours": 100, "mean_air_excess_K": 0.5},
+        {"bill": 80, "hours": 400, "mean_air_excess_K": 0.0},
+    ]
+    own = total(months)
+    assert own == {"bill": 90, "hours": 500, "mean_air_excess_K": 0.1}
+    shares = [with_shares(own, {"bill": 100}, {"bill": ideal}) for ideal in (60, 99.99, 120)]
+    assert [each["share_of_ideal_gain"] for each in shares] == [0.25, None, None]
 
 
 def test_for_a_steady_store_one_day_gives_the_month_s_bill(year):

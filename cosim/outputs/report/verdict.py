@@ -43,7 +43,7 @@ def verdict(runs: Runs, limits: Limits) -> list[Cell]:
         held = [name for name in whole if not broken[name]]
         if held:
             watched = "Air" if whole[held[0]]["max_food_degC"] is None else "Food, air"
-            who = "" if len(whole) == 1 else f" under {_listed(held)}"
+            who = "" if len(whole) == 1 else f" under {listed(held)}"
             lines.append(Cell(f"{watched} and pressure stayed within their limits{who}."))
         for name, rows in broken.items():
             found = [f"{row.label.strip()}: {row.cells[0].text}, not {row.limit}" for row in rows]
@@ -84,9 +84,7 @@ def _worst_case(name: str, kpis: Kpis, limits: Limits) -> Iterator[Cell]:
 
 def _held_curves(name: str, kpis: Kpis) -> Iterator[Cell]:
     if held := [group for group in kpis.get("by_group", ()) if group.get("outside_envelope_s")]:
-        spans = _listed(
-            [f"{each['name']} for {_span(each['outside_envelope_s'])}" for each in held]
-        )
+        spans = listed([f"{each['name']} for {_span(each['outside_envelope_s'])}" for each in held])
         yield Cell(
             f"Under {name}, compressors ran outside the envelope of their curves: {spans}. The "
             "curves were held at their edge, so power and capacity are less sure there.",
@@ -176,5 +174,5 @@ def _margin(share: float) -> str:
     return f"{abs(share):.1%} {'less' if share >= 0 else 'more'}"
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,1 +1,1 @@
-"""One power cap, shared between the stores of a fleet."""
+"""A power cap: what fits under it, and how suction groups and stores share it."""

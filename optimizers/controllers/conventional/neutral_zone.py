@@ -7,7 +7,9 @@ import numpy as np
 from optimizers.boundary.arrays import Flags
 from optimizers.boundary.interface import Measurement, Setup
 from optimizers.boundary.settings import ConventionalSettings
+from optimizers.controllers.conventional.rationing import Allowance
 from optimizers.controllers.rack import Rack
+from optimizers.sharing.draw import Draw, choices
 from optimizers.watching.watch import Findings
 
 # Shares of the pressure limit: the widest zone, its lowest top, the cut-out, the least margin.
@@ -21,6 +23,10 @@ _FILTER, _LEAD, _FROM_ABOVE, _FROM_BELOW = 0.4, 0.05, 0.3, 1.0
 _FIRST_RIPPLE, _RIPPLE = 0.15, 0.05
 # A lower limit or cap is met by starting this long before it.
 _AHEAD_S = 180.0
+# Under a cap: the pulses in which the valves bring the pressure back, and how far down the zone.
+_BY_VALVES, _DEPTH = 0.5, 0.25
+# A switch must gain this share of the smallest compressor.
+_WORTH_A_SWITCH = 0.15
 
 
 class NeutralZone:
@@ -36,6 +42,9 @@ class NeutralZone:
         self._noise_bar = 3 * setup.suction_noise_bar * math.sqrt(weight)
         self.has_room = True
         """Whether the manifold can take the vapour of an open valve."""
+        self._draw = Draw(setup.design)
+        self.allowance: Allowance | None = None
+        """What the valves may feed under a cap."""
 
     def switch(self, found: Findings, shortage: float) -> Flags:
         """A `shortage` above 0 floats the zone down, and one below lets it back up."""
@@ -85,10 +94,36 @@ class NeutralZone:
             count = min(max(count, int(fewest)), int(np.count_nonzero(rack.on | is_free)))
         if bar < _CUT_OUT * limit:
             count = 0
-        if measured.power_cap_kW < math.inf:
-            affordable = measured.power_cap_kW / design.compressor_kW(max(bar, limit))
-            count = min(count, math.floor(rack.count_for(affordable)))
-        return rack.switch_to(count, time_s)
+        if measured.power_cap_kW == math.inf:
+            self.allowance = None
+            return rack.switch_to(count, time_s)
+
+        self._draw.read(measured)
+        affordable = measured.power_cap_kW / self._draw.most_kW(bar, limit)
+        most = self._switch_within(affordable, count, time_s)
+        self.has_room = bar + (self._need - rack.capacity) * bar_s * settings.sample_s < ceiling
+        room = (top - _DEPTH * zone - bar) / (_BY_VALVES * pulse_bar)
+        self.allowance = Allowance(self._need, most + room)
+        return rack.on
+
+    def _switch_within(self, affordable: float, count: int, time_s: float) -> float:
+        """Come as near to `count` as a cap lets the rack, and return the most that it could run."""
+        rack, sizes = self._rack, self._setup.design.sizes
+        if not np.ptp(sizes):
+            most: int = math.floor(rack.count_for(affordable))
+            rack.switch_to(min(count, most), time_s)
+            return most
+        is_free = (rack.locked_s(time_s) == 0) & ~rack.failed
+        if sizes @ (rack.on & ~is_free) > affordable:  # The cap comes before a shortest run.
+            is_free |= rack.on
+        rows = choices(sizes, rack.on, is_free)
+        rows = rows[rows @ sizes <= affordable]
+        if (wanted := rack.ladder[count]) <= affordable or not len(rows):
+            rack.switch_to(count if len(rows) else 0, time_s)
+        else:
+            wear = _WORTH_A_SWITCH * sizes.min() * (rows != rack.on).sum(axis=1)
+            rack.switch(rows[(wanted - rows @ sizes + wear).argmin()], time_s)
+        return float((rows @ sizes).max(initial=rack.capacity))
 
     def _filter(self, measured: Measurement, bar_s: float) -> float:
         """The pressure with no noise and no lag, and from its slope the capacity that is needed."""

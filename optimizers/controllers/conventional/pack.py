@@ -16,5 +16,5 @@ class Conventional:
     def step(self, measured: Measurement) -> Action:
         found = self._watch.check(measured)
         compressors = self._zone.switch(found, self._thermostats.shortage)
-        valves = self._thermostats.switch(found, self._zone.has_room)
+        valves = self._thermostats.switch(found, self._zone.has_room, self._zone.allowance)
         return self._watch.guard(Action(valves, compressors))

@@ -7,6 +7,7 @@ import numpy as np
 from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import ConventionalSettings
+from optimizers.controllers.conventional.rationing import Allowance, Rationing
 from optimizers.controllers.conventional.set_points import SetPoints
 from optimizers.watching.symptoms import RECOVERY_S
 from optimizers.watching.watch import Findings
@@ -24,7 +25,10 @@ class Thermostats:
     def __init__(self, setup: Setup, settings: ConventionalSettings) -> None:
         design, self._sample_s, self._pulse_s = setup.design, settings.sample_s, settings.pulse_s
         self._set_points, self._revise_s = SetPoints(setup, settings), 0.0
-        self._gain_K, self._integral, self._cooling = _size(setup, settings.pulse_s)
+        self._gain_K, self._integral, self._cooling, full_W = _size(setup, settings.pulse_s)
+        self._rationing = Rationing(full_W, settings.sample_s / settings.pulse_s)
+        bands = setup.limits.by_case(design.cases)
+        self._food_room_K, self._rationed_s = bands.food_max_degC - bands.air_max_degC, -math.inf
         self._weight = -math.expm1(-2 * settings.sample_s / settings.pulse_s)
         # A case's share of the period follows its coil, so that the vapour comes evenly.
         order = (np.arange(design.cases) * _GOLDEN % 1).argsort()
@@ -37,7 +41,7 @@ class Thermostats:
         self.shortage = 0.0
         """From −1, where every evaporator has capacity to spare, to 1 where one has none."""
 
-    def switch(self, found: Findings, has_room: bool) -> Flags:
+    def switch(self, found: Findings, has_room: bool, allowance: Allowance | None) -> Flags:
         """Without room in the manifold, pulses wait, as under a valve's pressure limit."""
         time_s = found.measured.time_s
         self._error_K += self._weight * (self._set_points.errors_K(found) - self._error_K)
@@ -53,9 +57,19 @@ class Thermostats:
             counts = ~(found.held_shut | found.held_open) & (self._recovers_s <= time_s)
             busiest = self._duty.max(where=counts, initial=0.0)
             self.shortage = max((busiest - _BUSIEST) / (1 - _BUSIEST), -1.0)
-        if not has_room:
-            return self._closed
-        is_open: Flags = self._owed_s > self._sample_s / 2
+        is_open: Flags = self._owed_s > self._sample_s / 2 if has_room else self._closed
+        if allowance:
+            # The air that is furthest above its food's limit comes first.
+            asking, urgency_K = is_open & ~found.held_shut, self._error_K - self._food_room_K
+            duties = self._duty * ~found.held_shut
+            refused = asking & ~self._rationing.serve(asking, urgency_K, duties, allowance)
+            if refused.any():
+                is_open, self._rationed_s = is_open & ~refused, time_s
+            # It is power that those cases lack, and a lower pressure would only waste some.
+            if time_s < self._rationed_s + self._pulse_s:
+                self.shortage = min(self.shortage, 0.0)
+        else:
+            self._rationing.forget()
         self._owed_s -= self._sample_s * is_open
         return is_open
 
@@ -70,9 +84,9 @@ class Thermostats:
         self._owed_s = np.where(is_due, carried_s + self._duty * self._pulse_s, self._owed_s)
 
 
-def _size(setup: Setup, pulse_s: float) -> tuple[Floats, Floats, Floats]:
+def _size(setup: Setup, pulse_s: float) -> tuple[Floats, Floats, Floats, Floats]:
     """From the data sheet, in shares of an open valve's cooling: each case's gain for a kelvin,
-    its load, and what each of `_DUTIES` gives."""
+    its load, and what each of `_DUTIES` gives. Last comes that cooling itself, in W."""
     d, bar = setup.design, setup.design.suction_bar or setup.limits.suction_max_bar.at(0)
     air = setup.limits.by_case(d.cases).air_max_degC
     evaporation = d.refrigerant.evaporation_degC(bar)
@@ -93,4 +107,4 @@ def _size(setup: Setup, pulse_s: float) -> tuple[Floats, Floats, Floats]:
         heat_J_K = d.air_J_K + (links_W_K + d.air_evaporator_W_K) * pulse_s
         load_W, cooling = load_W - d.air_evaporator_W_K * air, _DUTIES
     gain = heat_J_K / (_RESPONSE * pulse_s * full_W)
-    return gain, np.clip(load_W / full_W, 0.0, 1.0), cooling / cooling[-1]
+    return gain, np.clip(load_W / full_W, 0.0, 1.0), cooling / cooling[-1], full_W

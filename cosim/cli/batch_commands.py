@@ -88,15 +88,35 @@ def fleet(
         ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the variations.")] = 0,
-    cap: Annotated[float | None, typer.Option(metavar="KW", help="The fleet's cap.")] = None,
+    cap: Annotated[
+        float | None, typer.Option(metavar="KW", help="A cap on the whole meter.")
+    ] = None,
     cut: Annotated[
         float | None,
-        typer.Option(metavar="PERCENT", help="A cap this far below the usual power. Default: 20."),
+        typer.Option(
+            metavar="PERCENT", help="A cap this far below the racks' usual power. Default: 20."
+        ),
     ] = None,
-    at: Annotated[float, typer.Option(metavar="SECONDS", help="When the cap starts.")] = 900,
+    at: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="When it starts. Default: 900; real stores 10800."),
+    ] = None,
     length: Annotated[
         float, typer.Option("--for", metavar="SECONDS", help="How long it lasts.")
     ] = 1800,
+    notice: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="How early it is announced. Default: 0; real stores 3600."
+        ),
+    ] = None,
+    ceiling: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="A cap before and after, of the usual power. Default: inf; real stores 110.",
+        ),
+    ] = None,
     sharing: Annotated[
         list[str] | None,
         typer.Option(metavar="benefit|turns|equal", help="Default: benefit. Repeat to compare."),
@@ -112,7 +132,8 @@ def fleet(
 ) -> None:
     """Step many different stores together under one shared power cap.
 
-    The run ends half an hour after the cap, unless --set gives a duration_s.
+    The run ends half an hour after the event, or three hours for real stores, unless --set gives
+    a duration_s.
     """
     from cosim.fleet.event import Event
     from cosim.fleet.fleet_page import summary, table
@@ -121,7 +142,7 @@ def fleet(
     from cosim.outputs.report.score_table import as_text
     from cosim.workers.opening import open_pool
 
-    event, progress = Event.of(at, length, cap, cut), Progress(shown=True)
+    event, progress = Event.of(at, length, cap, cut, notice, ceiling), Progress(shown=True)
     sources, rules = scenarios or ["detailed"], sharing or ["benefit"]
     request = Request(event, sources, overrides, stores, seed, rules, period)
     with open_pool(workers, scheduler, progress) as pool:

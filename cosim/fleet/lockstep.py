@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import get_args
 
@@ -11,23 +13,29 @@ import numpy as np
 from cosim.errors import InputError, Interrupted, RunError
 from cosim.files import folder as files
 from cosim.files.complaints import suggest
+from cosim.fleet.dispatch import Dispatch
 from cosim.fleet.event import Clock
 from cosim.fleet.ledger import FLEET_ROWS, STORE_ROWS, STORES, UNCAPPED, Record
-from cosim.fleet.state import Fleet, Request
+from cosim.fleet.state import Fleet, Request, is_real
 from cosim.fleet.variations import make_stores
 from cosim.outputs.recorder import AFTER_EVENT_S
 from cosim.running.progress import Progress
 from cosim.scenario.load import load_scenario
 from cosim.scenario.write import complete_toml
+from cosim.weather.outdoors import SUMMER_DAY
 from cosim.workers.host import Assignment
 from cosim.workers.parcel import Contents, Packer, Parcel
 from cosim.workers.pool import Pool
-from cosim.workers.shard import COLUMNS, Order, Reply
+from cosim.workers.shard import Order, Reply
 from optimizers.boundary.arrays import Floats
-from optimizers.sharing.coordinator import Coordinator, Sharing
+from optimizers.sharing.coordinator import Sharing
 
 MANIFEST, WORST_STORE = "fleet.json", "worst-store.toml"
 FLEET_FILES = (MANIFEST, FLEET_ROWS, STORE_ROWS, STORES, WORST_STORE, files.REPORT)
+# Real food gives its heat back over hours.
+_REAL_AFTER_S = 10800.0
+# The default event then falls in the hottest hour of the made-up day.
+_NOON = f"{SUMMER_DAY[:10]}T12:00"
 
 
 def run_fleet(
@@ -38,7 +46,7 @@ def run_fleet(
     folder = files.choose(out, f"{Path(request.sources[0]).stem}-fleet")
     files.check(folder, FLEET_FILES, force)
     packer = Packer(progress, pool.is_remote)
-    fleet = Fleet(folder, request, *_assemble(request, packer))
+    fleet = Fleet(folder, *_assemble(request, packer))
     if any(parcel.scenario.controller.name in ("pi", "pi-tuned") for parcel in fleet.stores):
         progress.say("pi and pi-tuned obey no cap, so a store under either takes what it likes.")
     name = UNCAPPED
@@ -72,18 +80,28 @@ def _rule(name: str) -> Sharing:
     return known[known.index(name)]
 
 
-def _assemble(request: Request, packer: Packer) -> tuple[list[Parcel], Clock]:
+def _assemble(request: Request, packer: Packer) -> tuple[Request, list[Parcel], Clock]:
     scenarios = [packer.load(source, request.overrides) for source in request.sources]
-    period_s, duration_s = request.period_s, scenarios[0].duration_s
+    period_s, has_real = request.period_s, any(map(is_real, scenarios))
+    duration_s = scenarios[0].duration_s if "duration_s" in request.overrides else math.inf
+    event = request.event.with_defaults(has_real, duration_s)
     if period_s is None:
         period_s = max(scenario.controller.sample_s for scenario in scenarios)
-    if "duration_s" not in request.overrides:
+    if duration_s == math.inf:
         # `Clock` refuses a period that is too short, or no number.
-        after = math.ceil(AFTER_EVENT_S / period_s) if period_s >= 0.1 else 0
-        duration_s = request.event.end_s + after * period_s
-    clock = Clock.of(request.event, duration_s, period_s)
-    scenarios = [load_scenario(scenario, {"duration_s": duration_s}) for scenario in scenarios]
-    return make_stores(scenarios, request.stores, request.seed, packer), clock
+        after_s = _REAL_AFTER_S if has_real else AFTER_EVENT_S
+        duration_s = (
+            event.end_s + (math.ceil(after_s / period_s) if period_s >= 0.1 else 0) * period_s
+        )
+    clock = Clock.of(event, duration_s, period_s)
+    is_dated = any(s.calendar.start or s.weather.file or s.prices.file for s in scenarios)
+    noon = {"calendar.start": _NOON} if event.is_movable and not is_dated else {}
+    scenarios = [
+        load_scenario(scenario, {"duration_s": duration_s, **(noon if is_real(scenario) else {})})
+        for scenario in scenarios
+    ]
+    stores = make_stores(scenarios, request.stores, request.seed, packer)
+    return replace(request, event=event), stores, clock
 
 
 def _run(
@@ -98,29 +116,33 @@ def _run(
     clock, stores, name = fleet.clock, fleet.stores, rule or UNCAPPED
     parts = np.array_split(np.arange(len(stores)), min(pool.size, len(stores)))
     assignments = [Assignment([stores[i] for i in p], int(p[0]) + 1, clock.period_s) for p in parts]
-    cap_kW = fleet.cap_kW if rule and fleet.cap_kW is not None else math.nan
-    coordinator = Coordinator(rule, cap_kW, clock.period_s) if rule else None
-    no_caps = np.full(len(stores), math.inf)
+    firsts = np.cumsum([0, *(len(store.scenario.groups) for store in stores)])
+    racks = [slice(firsts[part[0]], firsts[part[-1] + 1]) for part in parts]
+    dispatch = Dispatch(fleet, rule) if rule else None
+    no_caps = np.full(firsts[-1], math.inf)
 
     with pool.shards(assignments, contents) as advance:
 
         def step_to(period: int, caps_kW: Floats) -> Reply:
-            wants_bids = bool(rule) and clock.is_capped(period)
-            replies = advance([Order(clock.time_s(period), caps_kW[p], wants_bids) for p in parts])
-            bids = [bid for reply in replies for bid in reply.bids]
-            return Reply(np.vstack([reply.rows for reply in replies]), bids)
+            end_s, wants_bids = clock.time_s(period), bool(dispatch and dispatch.is_capped(period))
+            notices = dispatch.notices(period - 1) if dispatch else []
+            replies = advance([Order(end_s, caps_kW[r], wants_bids, notices[r]) for r in racks])
+            rows, racks_kW, bids = zip(*replies, strict=True)
+            return Reply(np.vstack(rows), np.concatenate(racks_kW), [*chain(*bids)])
 
         reply = step_to(0, no_caps)
         if not fleet.records:  # Only now, so that bad input never costs an earlier result.
             files.claim(fleet.folder, FLEET_FILES, force, fleet.manifest())
-        record = fleet.records[name] = Record(name, cap_kW, clock, stores, fleet.folder)
+        record = Record(name, fleet.request.event.column, clock, stores, fleet.folder)
+        fleet.records[name] = record
         for period in range(clock.periods):
-            if coordinator and clock.is_capped(period):
-                reply = step_to(period + 1, caps_kW := coordinator.share(reply.bids))
-                coordinator.settle(reply.rows[:, COLUMNS.index("mean_power_kW")])
+            if dispatch and dispatch.is_capped(period):
+                reply = step_to(period + 1, caps_kW := dispatch.share(period, reply))
+                dispatch.settle(period, reply)
+                record.add(dispatch.caps_kW[period], np.add.reduceat(caps_kW, firsts[:-1]), reply)
             else:
-                reply = step_to(period + 1, caps_kW := no_caps)
-            record.add(caps_kW, reply.rows)
+                reply = step_to(period + 1, no_caps)
+                record.add(math.inf, no_caps[: len(stores)], reply)
             tell(period + 1)
     fleet.scores[name] = record.finish(fleet.records[UNCAPPED])
 

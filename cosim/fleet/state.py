@@ -1,5 +1,6 @@
 """What is asked of a fleet, and all that is known so far of its runs."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -8,7 +9,12 @@ from typing import Any
 
 from cosim.fleet.event import Clock, Event
 from cosim.fleet.ledger import UNCAPPED, Record
+from cosim.scenario.schema import Scenario
 from cosim.workers.parcel import Parcel
+
+
+def is_real(scenario: Scenario) -> bool:
+    return scenario.supermarket is not None
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,14 @@ class Fleet:
     error: str | None = "The fleet has not reached its end."
 
     @property
+    def is_real(self) -> bool:
+        return any(is_real(store.scenario) for store in self.stores)
+
+    @property
     def usual_kW(self) -> float | None:
-        return self.scores[UNCAPPED]["event_power_kW"] if self.scores else None
+        """Of what is capped."""
+        key = "event_power_kW" if self.request.event.cap_kW else "event_rack_kW"
+        return self.scores[UNCAPPED][key] if self.scores else None
 
     @property
     def cap_kW(self) -> float | None:
@@ -47,7 +59,7 @@ class Fleet:
         return event.cap_kW if self.usual_kW is None else event.cap(self.usual_kW)
 
     def manifest(self) -> dict[str, Any]:
-        request = self.request
+        request, ceiling = self.request, self.request.event.ceiling_percent
         return {
             "complete": self.error is None,
             "error": self.error,
@@ -59,6 +71,9 @@ class Fleet:
             "period_s": self.clock.period_s,
             "event_start_s": request.event.start_s,
             "event_end_s": request.event.end_s,
+            "notice_s": request.event.notice_s,
+            "ceiling_percent": None if ceiling == math.inf else ceiling,
+            "capped": "meter" if request.event.cap_kW else "racks",
             "duration_s": self.clock.time_s(self.clock.periods),
             "usual_power_kW": self.usual_kW,
             "cap_kW": self.cap_kW,

@@ -15,6 +15,9 @@ from cosim.workers.parcel import Packer, Parcel
 from optimizers.boundary.arrays import Floats
 
 DEFAULT_STORES = 20
+# Days of ordinary control leave real food about this far under its air's upper limit. From its
+# operating temperature it takes half a day to get there, and would meet the event cooled for free.
+_SETTLED_K = 0.3
 
 
 def make_stores(
@@ -41,6 +44,11 @@ def variation(base: Scenario, seed: int, number: int) -> Scenario:
     changes = {"name": f"{base.name[:180]}-{number}", "seed": int(random.integers(2**62))}
     if base.supermarket:
         changes["supermarket"] = _of_supermarket(base.supermarket, random, stock)
+        if base.start.air_degC is None and base.start.food_degC is None:
+            settled = (
+                base.store_limits.by_case(base.store.cases).air_max_degC - _SETTLED_K
+            ).tolist()
+            changes |= {"start.air_degC": settled, "start.food_degC": settled}
     else:
         changes |= _of_store(base, random, stock, load, warmth_K)
     return load_scenario(base, changes)

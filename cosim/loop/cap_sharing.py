@@ -1,51 +1,56 @@
 """Shares what a store's power cap leaves for its compressors among its suction groups."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from cosim.scenario.groups import Group
 from optimizers import Measurement
+from optimizers.sharing.draw import Draw, steps, steps_in
 
 # A controller's own estimate of the pressure must not cost it the compressor that it was given.
 _SPARE = 1.02
-# Above this share of its pressure limit, a group has use for one more compressor.
+# Above this share of its pressure limit, a group has use for one more step.
 _SHORT = 0.97
 
 
 class CapSharing:
-    """Whole compressors go to the groups in proportion to their claims, by Sainte-Laguë's rule.
+    """The racks' steps go to the groups in proportion to their claims, by Sainte-Laguë's rule.
 
     A claim is the group's usual power by its data sheet. It grows by as much again for each kelvin
     by which its air is too warm on average, so that no small group goes without for long.
-    Compressors that a group runs, or is short of, come before those that it might only keep ready.
+    Steps that a group runs, or is short of, come before those that it might only keep ready.
     """
 
     def __init__(self, groups: Sequence[Group]) -> None:
         self._groups = groups
         self._usual_kW = [_usual_kW(group) for group in groups]
+        self._draws = [Draw(group.design) for group in groups]
 
-    def caps_kW(self, left_kW: float, whole: Measurement, bars: Sequence[float]) -> list[float]:
-        """They add up to `left_kW`, or to 0 if it is less. `whole` has store-wide arrays."""
-        assert whole.compressors_on is not None
-        air_degC, queue = whole.air_degC, []
-        if whole.defrosting is not None:
-            air_degC = np.where(whole.defrosting, np.nan, air_degC)
-        for at, group in enumerate(self._groups):
-            above_K = np.fmax(air_degC[group.case_places] - group.limits.air_max_degC, 0.0)
+    def caps_kW(self, left_kW: float, seen: Sequence[Measurement]) -> list[float]:
+        """They add up to `left_kW`, or to 0 if it is less."""
+        queue = []
+        for at, (group, draw, own) in enumerate(zip(self._groups, self._draws, seen, strict=True)):
+            above_K = np.fmax(own.air_degC - group.limits.air_max_degC, 0.0)
+            if own.defrosting is not None:
+                above_K *= ~own.defrosting
             claim_kW = self._usual_kW[at] * (1 + float(above_K.mean()))
-            limit_bar = group.limits.suction_max_bar.at(whole.time_s)
+            limit_bar = group.limits.suction_max_bar.at(own.time_s)
+            draw.read(own)
             # A controller judges its cap by this same figure.
-            each_kW = _SPARE * max(group.design.compressor_kW(max(bars[at], limit_bar)), 0.0)
-            running = float(group.design.sizes @ whole.compressors_on[group.rack_places])
-            wanted = running + (bars[at] > _SHORT * limit_bar)
+            each_kW = _SPARE * max(draw.most_kW(own.suction_bar, limit_bar), 0.0)
+            assert own.compressors_on is not None
+            rack = steps(tuple(group.design.sizes))
+            wanted = steps_in(float(group.design.sizes @ own.compressors_on), rack)
+            wanted += own.suction_bar > _SHORT * limit_bar
             queue += [
-                (place >= wanted, (place + 0.5) * each_kW / claim_kW, at, each_kW)
-                for place in range(len(group.compressors))
+                (place >= wanted, (top - size / 2) * each_kW / claim_kW, at, size * each_kW)
+                for place, (size, top) in enumerate(zip(rack, accumulate(rack), strict=True))
             ]
         caps_kW, left_kW, waiting = [0.0] * len(self._groups), max(left_kW, 0.0), []
         for _, _, at, each_kW in sorted(queue):
-            if each_kW <= left_kW:
+            if each_kW <= left_kW and at not in waiting:
                 caps_kW[at] += each_kW
                 left_kW -= each_kW
             else:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +49,10 @@ class Sensors:
         self._broken, self._display = SensorFaults(scenario), display
         self._forecast = prices if scenario.prices.forecast == "day-ahead" else None
         self.power_cap_kW = scenario.limits.power_cap_kW
-        self.share_kW = math.inf
-        """The store's part of a fleet's cap. The lower of the two holds."""
+        self.shares_kW: Sequence[float] = [math.inf] * len(scenario.groups)
+        """Each rack's part of a fleet's cap. The lower of the two holds."""
+        self.notices: Sequence[Schedule] = ()
+        """What each rack has been told to expect of that cap."""
         self.last: Sequence[Measurement] = ()
         self.outdoor_forecast: Schedule | None = None
         spans, sensors = outputs.spans, scenario.sensors
@@ -76,10 +79,9 @@ class Sensors:
             display.read(time_s, values.item(self._power), meter and values.item(meter.start))
             self._prices, self._forecast = display.per_kWh, self._forecast and display.per_kWh
         price = self._prices.at(time_s) if self._prices else None
-        if (cap_kW := self.power_cap_kW.at(time_s)) > self.share_kW:
-            cap_kW = self.share_kW
+        cap_kW = self.power_cap_kW.at(time_s)
         if not self._is_plain:
-            self.last = self._by_group(time_s, values, price, cap_kW)
+            self.last = self._capped(self._by_group(time_s, values, price), cap_kW)
             return self.last
         # Copies, so that no array leads back to the states that have no sensor.
         whole = Measurement(
@@ -89,31 +91,37 @@ class Sensors:
             values.item(self._suction.start),
             values.item(self._power),
             price,
-            cap_kW,
+            min(cap_kW, self.shares_kW[0]),
             self._forecast,
             self._plant.valves_open,
             self._plant.compressors_on,
         )
+        if self.notices:
+            whole = replace(whole, cap_notice=self.notices[0])
         self.last = (replace(whole, demand_charges=display.demand_charges) if display else whole,)
         return self.last
 
+    def _capped(self, seen: Sequence[Measurement], meter_kW: float) -> Sequence[Measurement]:
+        caps_kW = self.shares_kW
+        if meter_kW < math.inf:
+            others_kW = (seen[0].store_kW or 0.0) - sum(own.power_kW for own in seen)
+            caps_kW = list(map(min, caps_kW, self._sharing.caps_kW(meter_kW - others_kW, seen)))
+        if min(caps_kW) == math.inf and not self.notices:
+            return seen
+        told = zip_longest(seen, caps_kW, self.notices)
+        return tuple(replace(own, power_cap_kW=kW, cap_notice=notice) for own, kW, notice in told)
+
     def _by_group(
-        self, time_s: float, values: Floats, price: float | None, cap_kW: float
-    ) -> tuple[Measurement, ...]:
+        self, time_s: float, values: Floats, price: float | None
+    ) -> Sequence[Measurement]:
         valves, rack, defrosting = self._plant.valves_open, self._plant.compressors_on, None
         if self._defrosting:
             defrosting = values[self._defrosting] > 0.5
             valves = valves > defrosting  # Told to open, and not held shut.
         air, food = values[self._air], values[self._food] if self._food else None
         item, seen = values.item, []
-        store_kW, caps_kW = item(self._power), [cap_kW] * len(self._groups)
-        if cap_kW < math.inf:
-            others_kW = store_kW - sum(item(places.power) for places in self._places)
-            whole = Measurement(time_s, air, None, 0, compressors_on=rack, defrosting=defrosting)
-            caps_kW = self._sharing.caps_kW(
-                cap_kW - others_kW, whole, values[self._suction].tolist()
-            )
-        for group, places, own_kW in zip(self._groups, self._places, caps_kW, strict=True):
+        store_kW = item(self._power)
+        for group, places in zip(self._groups, self._places, strict=True):
             cases, (suction, power, outdoor, condensing) = group.case_places, places
             own = Measurement(
                 time_s,
@@ -122,7 +130,7 @@ class Sensors:
                 item(suction),
                 item(power),
                 price,
-                own_kW,
+                math.inf,
                 self._forecast,
                 valves.take(cases),
                 rack.take(group.rack_places),

@@ -121,6 +121,10 @@ def test_ctrl_c_keeps_the_rows_and_leaves_no_process(cli, board, rows, scratch):
         ("--cut 100", "--cut is 100"),
         ("--at -1", "--at is -1"),
         ("--for 0", "--for is 0"),
+        ("--notice -1", "--notice is -1"),
+        ("--notice 1000 --at 900", "before the run starts"),
+        ("--ceiling 10", "--ceiling is 10"),
+        ("--ceiling nan", "--ceiling is nan"),
         ("--at 30", "Make --at a multiple"),
         ("--period 0", "--period is 0"),
         ("--period inf", "--period is inf"),
@@ -148,3 +152,15 @@ def test_stores_differ_and_depend_on_the_seed_and_their_number_only():
     assert stores(2, 0) == stores(4, 0)[:2]
     assert len({store.store.ambient_W_K for store in stores(4, 0) + stores(4, 1)}) == 8
     assert len(packer.contents) == 1, "one FMU serves them all"
+
+
+def test_the_ceiling_trims_the_rebound_and_is_lifted_once_nobody_presses_on_it(
+    cli, rows, no_report
+):
+    options = "--stores 3 --cut 30 --at 600 --for 240 --set duration_s=2400 --workers 1 --out out"
+    assert cli("fleet", *options.split(), "--ceiling", 160)[0] == 0
+    capped = json.loads(Path("out/fleet.json").read_text())["runs"]["benefit"]
+    assert capped["rebound_peak_fraction"] < 1.7
+    assert 600 < capped["ceiling_held_s"] < 1560
+    held = [row for row in rows("out/fleet.csv") if row["cap_kW"]]
+    assert float(held[-1]["end_s"]) == 840 + capped["ceiling_held_s"]

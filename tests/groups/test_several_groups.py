@@ -206,9 +206,11 @@ def test_a_cap_goes_to_the_group_that_has_use_for_it_and_then_to_the_warmer(two)
     sharing, one_kW = CapSharing(groups := two().groups), groups[0].design.compressor_kW(1.7) + 0.5
 
     def taker(bars, meat_degC):
-        air = np.array([4, meat_degC, 4, meat_degC, 4])
-        whole = Measurement(0, air, None, 0, compressors_on=np.zeros(5, bool))
-        caps_kW = sharing.caps_kW(one_kW, whole, bars)
+        seen = [
+            Measurement(0, np.full(len(g.cases), degC), None, bar, compressors_on=0 * g.rack_places)
+            for g, degC, bar in zip(groups, (4, meat_degC), bars, strict=True)
+        ]
+        caps_kW = sharing.caps_kW(one_kW, seen)
         assert sum(caps_kW) == pytest.approx(one_kW)
         return groups[np.argmax(caps_kW)].name
 

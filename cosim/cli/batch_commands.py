@@ -99,7 +99,7 @@ def fleet(
     ] = None,
     at: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="When it starts. Default: 900; real stores 10800."),
+        typer.Option(metavar="SECONDS", help="When it starts. Default: 900; real stores 7200."),
     ] = None,
     length: Annotated[
         float, typer.Option("--for", metavar="SECONDS", help="How long it lasts.")
@@ -132,7 +132,7 @@ def fleet(
 ) -> None:
     """Step many different stores together under one shared power cap.
 
-    The run ends half an hour after the event, or three hours for real stores, unless --set gives
+    The run ends half an hour after the event, or two hours for real stores, unless --set gives
     a duration_s.
     """
     from cosim.fleet.event import Event

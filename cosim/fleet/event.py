@@ -8,8 +8,8 @@ from cosim.loop.timeline import TICKS_PER_S, ticks
 
 DEFAULT_CUT_PERCENT = 20.0
 _AT_S = 900.0
-# Real stores settle for two hours before their notice.
-_REAL_SETTLING_S, _REAL_NOTICE_S, _REAL_CEILING_PERCENT = 7200.0, 3600.0, 110.0
+# Real stores settle for an hour before their notice.
+_REAL_SETTLING_S, _REAL_NOTICE_S, _REAL_CEILING_PERCENT = 3600.0, 3600.0, 110.0
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,13 @@ class Event:
             )
         if cap_kW is None and cut is None:
             cut = DEFAULT_CUT_PERCENT
-        start_s = _AT_S + (notice_s or 0.0) if at_s is None else at_s
+        start_s = _with_room(_AT_S, notice_s or 0.0) if at_s is None else at_s
         return cls(start_s, start_s + for_s, cap_kW, cut, notice_s, ceiling, at_s is None)
 
     def with_defaults(self, is_real: bool, duration_s: float) -> "Event":
         """What is left open, as it suits the stores. The event moves only if it still fits."""
         start_s, for_s = self.start_s, self.end_s - self.start_s
-        later_s = _REAL_SETTLING_S + max(self.notice_s or 0.0, _REAL_NOTICE_S)
+        later_s = _with_room(_REAL_SETTLING_S, self.notice_s or _REAL_NOTICE_S)
         if is_real and self.is_movable and later_s + for_s <= duration_s:
             start_s = later_s
         notice_s = min(_REAL_NOTICE_S, start_s) if is_real else 0.0
@@ -84,6 +84,11 @@ class Event:
 
     def cap(self, usual_kW: float) -> float:
         return self.cap_kW or usual_kW * (1 - (self.cut_percent or 0) / 100)
+
+
+def _with_room(settling_s: float, notice_s: float) -> float:
+    """A multiple of the settling time, so that an odd notice still suits the usual periods."""
+    return settling_s * (1 + math.ceil(notice_s / settling_s))
 
 
 @dataclass(frozen=True)

@@ -33,9 +33,9 @@ from optimizers.sharing.coordinator import Sharing
 MANIFEST, WORST_STORE = "fleet.json", "worst-store.toml"
 FLEET_FILES = (MANIFEST, FLEET_ROWS, STORE_ROWS, STORES, WORST_STORE, files.REPORT)
 # Real food gives its heat back over hours.
-_REAL_AFTER_S = 10800.0
+_REAL_AFTER_S = 7200.0
 # The default event then falls in the hottest hour of the made-up day.
-_NOON = f"{SUMMER_DAY[:10]}T12:00"
+_START = f"{SUMMER_DAY}T13:00"
 
 
 def run_fleet(
@@ -95,9 +95,9 @@ def _assemble(request: Request, packer: Packer) -> tuple[Request, list[Parcel], 
         )
     clock = Clock.of(event, duration_s, period_s)
     is_dated = any(s.calendar.start or s.weather.file or s.prices.file for s in scenarios)
-    noon = {"calendar.start": _NOON} if event.is_movable and not is_dated else {}
+    start = {"calendar.start": _START} if event.is_movable and not is_dated else {}
     scenarios = [
-        load_scenario(scenario, {"duration_s": duration_s, **(noon if is_real(scenario) else {})})
+        load_scenario(scenario, {"duration_s": duration_s, **(start if is_real(scenario) else {})})
         for scenario in scenarios
     ]
     stores = make_stores(scenarios, request.stores, request.seed, packer)

@@ -15,9 +15,9 @@ from cosim.workers.parcel import Packer, Parcel
 from optimizers.boundary.arrays import Floats
 
 DEFAULT_STORES = 20
-# Days of ordinary control leave real food about this far under its air's upper limit. From its
-# operating temperature it takes half a day to get there, and would meet the event cooled for free.
-_SETTLED_K = 0.3
+# Days of ordinary control leave real food about this far under the upper limits of its air and of
+# itself. From its operating temperature it takes half a day, and would meet the event cooled ahead.
+_UNDER_AIR_K, _UNDER_FOOD_K = 0.1, 0.8
 
 
 def make_stores(
@@ -45,10 +45,11 @@ def variation(base: Scenario, seed: int, number: int) -> Scenario:
     if base.supermarket:
         changes["supermarket"] = _of_supermarket(base.supermarket, random, stock)
         if base.start.air_degC is None and base.start.food_degC is None:
-            settled = (
-                base.store_limits.by_case(base.store.cases).air_max_degC - _SETTLED_K
-            ).tolist()
-            changes |= {"start.air_degC": settled, "start.food_degC": settled}
+            bands = base.store_limits.by_case(base.store.cases)
+            degC = np.minimum(
+                bands.air_max_degC - _UNDER_AIR_K, bands.food_max_degC - _UNDER_FOOD_K
+            )
+            changes |= dict.fromkeys(["start.air_degC", "start.food_degC"], degC.tolist())
     else:
         changes |= _of_store(base, random, stock, load, warmth_K)
     return load_scenario(base, changes)

@@ -12,10 +12,13 @@ from optimizers import Schedule
 from optimizers.boundary.arrays import Floats
 from optimizers.sharing.coordinator import Coordinator, Sharing
 
-# The ceiling is lifted once no rack has been refused anything for this long.
+# Once no rack has been refused anything for this long, the ceiling is lifted from one after another
+# over as long again. Racks that are freed together start together.
 _CALM_S = 600.0
 # It rises with the uncapped run's mean over this long, or a fleet could not open its doors.
 _BASELINE_S = 1800.0
+# Real racks track to within about this share, either way, so they are aimed as far under a cap.
+_REAL_MARGIN = 0.005
 _METER, _RACK = COLUMNS.index("mean_power_kW"), COLUMNS.index("mean_rack_kW")
 
 
@@ -42,7 +45,7 @@ class Dispatch:
         self.caps_kW[clock.event] = fleet.cap_kW
         # What the capped power holds beside the racks: as it usually is, and later as it was last.
         self._others_kW = float((power_kW - uncapped.column("mean_rack_kW"))[clock.event].mean())
-        self._calm_s = 0.0
+        self._calm_s, self._aim = 0.0, 1 - _REAL_MARGIN * fleet.is_real
 
     def is_capped(self, period: int) -> bool:
         return period < len(self.caps_kW) and bool(self.caps_kW[period] < math.inf)
@@ -62,15 +65,16 @@ class Dispatch:
             self._coordinator = Coordinator(self._rule, self._claims, self._clock.period_s)
         if self._event.cap_kW and len(last.rows):
             self._others_kW = float((last.rows[:, _METER] - last.rows[:, _RACK]).sum())
-        return self._coordinator.share(last.bids, self._left_kW(period))
+        caps_kW = self._coordinator.share(last.bids, self._aim * self._left_kW(period))
+        caps_kW[: max(int(len(caps_kW) * (self._calm_s / _CALM_S - 1)), 0)] = math.inf
+        return caps_kW
 
     def settle(self, period: int, reply: Reply) -> None:
         self._coordinator.settle(reply.racks_kW)
         if period >= self._clock.event.stop:
-            self._calm_s = (
-                0 if self._coordinator.is_pressed else self._calm_s + self._clock.period_s
-            )
-            if self._calm_s >= _CALM_S:
+            is_calm = self._calm_s >= _CALM_S or not self._coordinator.is_pressed
+            self._calm_s = self._calm_s + self._clock.period_s if is_calm else 0.0
+            if self._calm_s >= 2 * _CALM_S:
                 self.caps_kW[period + 1 :] = math.inf
 
     def _left_kW(self, period: int) -> float:

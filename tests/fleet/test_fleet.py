@@ -157,10 +157,10 @@ def test_stores_differ_and_depend_on_the_seed_and_their_number_only():
 def test_the_ceiling_trims_the_rebound_and_is_lifted_once_nobody_presses_on_it(
     cli, rows, no_report
 ):
-    options = "--stores 3 --cut 30 --at 600 --for 240 --set duration_s=2400 --workers 1 --out out"
+    options = "--stores 3 --cut 30 --at 600 --for 240 --set duration_s=2700 --workers 1 --out out"
     assert cli("fleet", *options.split(), "--ceiling", 160)[0] == 0
     capped = json.loads(Path("out/fleet.json").read_text())["runs"]["benefit"]
     assert capped["rebound_peak_fraction"] < 1.7
-    assert 600 < capped["ceiling_held_s"] < 1560
+    assert 1200 < capped["ceiling_held_s"] < 1860
     held = [row for row in rows("out/fleet.csv") if row["cap_kW"]]
     assert float(held[-1]["end_s"]) == 840 + capped["ceiling_held_s"]

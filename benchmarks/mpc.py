@@ -14,9 +14,8 @@ from benchmarks.seeded_stores import STORES, seeded_store
 from benchmarks.table import Row, markdown, show
 from cosim.running.direct import score
 from cosim.scenario.schema import Scenario
-from optimizers import Action, Measurement
+from optimizers import Action, Measurement, Setup, make
 from optimizers.boundary.refrigerant import R134A
-from optimizers.controllers.mpc.hierarchy import Mpc
 
 OTHERS = ("pi-tuned", "linear", "greedy", "exact")
 SWITCH_KWH = (0.0, 0.004, 0.01, 0.018, 0.04, 0.06)
@@ -39,15 +38,19 @@ def watch(scenario: Scenario) -> tuple[Kpis, list[Measurement], list[Any]]:
     """The scores of `mpc`, with what it saw and the valves that it opened at each sample."""
     seen, valves = [], []
 
-    class Watched(Mpc):
+    class Watched:
+        sample_s = scenario.controller.mpc.sample_s
+
+        def __init__(self, setup: Setup) -> None:
+            self._inner = make("mpc", setup)
+
         def step(self, measured: Measurement) -> Action:
-            action = super().step(measured)
+            action = self._inner.step(measured)
             seen.append(measured)
             valves.append(action.valves)
             return action
 
-    keys = scenario.controller
-    return score(scenario, lambda setup: Watched(setup, keys.mpc, keys)), seen, valves
+    return score(scenario, Watched), seen, valves
 
 
 def floor_kW(scenario: Scenario) -> float:

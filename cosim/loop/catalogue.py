@@ -15,8 +15,10 @@ from cosim.files.complaints import suggest
 from cosim.loop.actions import ControllerError
 from cosim.loop.panel import Panel, takes_whole_store
 from cosim.loop.playback import Recording
+from cosim.loop.routine import Almanac
 from cosim.scenario.groups import Group
 from cosim.scenario.schema import Scenario
+from cosim.weather import Calendar
 from optimizers import Controller, Setup
 from optimizers.boundary.interface import StoreController
 from optimizers.boundary.settings import Control
@@ -60,12 +62,17 @@ def label(name: str) -> str:
     return attribute.rpartition(".")[2] or Path(place).stem
 
 
-def setup_of(scenario: Scenario, group: Group | None = None) -> Setup:
+def setup_of(
+    scenario: Scenario, group: Group | None = None, calendar: Calendar | None = None
+) -> Setup:
     """All that a controller is told about its group, by default the first."""
     keys, sensors, group = scenario.controller, scenario.sensors, group or scenario.groups[0]
     shared = {key: getattr(keys, key) for key in Control.model_fields}
+    routine, error = None, keys.conductance_error
+    if scenario.supermarket and calendar:
+        routine = Almanac(scenario.supermarket, group, calendar, scenario.duration_s, error)
     return Setup(
-        group.design.with_conductances_times(1 + keys.conductance_error),
+        group.design.with_conductances_times(1 + error),
         group.limits.model_copy(update={"power_cap_kW": scenario.limits.power_cap_kW}),
         sensors.noise_K,
         sensors.noise_bar,
@@ -74,13 +81,19 @@ def setup_of(scenario: Scenario, group: Group | None = None) -> Setup:
         suction_tolerance_bar=sensors.tolerance_bar,
         control=Control.model_construct(**shared),
         group=group.name,
+        routine=routine,
     )
 
 
-def create(controller: ControllerLike, scenario: Scenario, sets_condensing: bool = False) -> Panel:
+def create(
+    controller: ControllerLike,
+    scenario: Scenario,
+    sets_condensing: bool = False,
+    calendar: Calendar | None = None,
+) -> Panel:
     """The store's controllers, ready for their first step."""
     groups = scenario.groups
-    setups = tuple(setup_of(scenario, group) for group in groups)
+    setups = tuple(setup_of(scenario, group, calendar) for group in groups)
     made: Sequence[object]
     if isinstance(controller, Recording):
         made = [controller.of(group, at) for at, group in enumerate(groups)]

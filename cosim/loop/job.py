@@ -105,11 +105,12 @@ class Loop:
         duration_s, cap_kW = scenario.duration_s, scenario.limits.power_cap_kW
         loads = Disturbances(scenario, wiring.inputs.spans, around := job.surroundings())
         tape.activity = Activity.CONTROLLER
-        self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
+        told = job.layout.set_points > 0, job.calendar
+        self.panel = catalogue.create(job.controller, scenario, *told)
         # Only a controller that has been made can say that it foresees.
         if self.panel.foresees and (exact := scenario.foreseen()) != scenario:
             scenario = exact
-            self.panel = catalogue.create(job.controller, scenario, job.layout.set_points > 0)
+            self.panel = catalogue.create(job.controller, scenario, *told)
         if self.panel.modulates and (reason := job.blueprint.only_switches):
             name = catalogue.label(scenario.controller.name)
             raise InputError(

@@ -41,7 +41,7 @@ class Surroundings:
         for feed in feeds:
             table = market.timetable(feed.table)
             if (key := (table, feed.delay_s)) not in known:
-                known[key] = _on_the_run(table, feed.delay_s, calendar, duration_s)
+                known[key] = on_the_run(table, feed.delay_s, calendar, duration_s)
             steps.append((known[key][0], known[key][1] * feed.scale + feed.offset))
         targets = [("TOutdoor", 0), *((feed.name, feed.place) for feed in feeds)]
         names, places = (np.array(column) for column in zip(*targets, strict=True))
@@ -98,7 +98,7 @@ def _of_a_case(i: int, case: Case) -> Iterator[_Feed]:
         yield from (_Feed("PAppliances", i, each.on, each.W) for each in sheet.appliances)
 
 
-def _on_the_run(
+def on_the_run(
     table: Timetable, delay_s: float, calendar: Calendar, duration_s: float
 ) -> tuple[Floats, Floats]:
     """The times from 0 on at which its values start, and those."""

@@ -1,13 +1,18 @@
 """What a controller is told about its store: a data sheet, which may be wrong."""
 
+import math
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from operator import mul
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
 from optimizers.boundary.arrays import Each, Floats, NumberOrEach
 from optimizers.boundary.refrigerant import R134A, Refrigerant
+
+Bar = TypeVar("Bar", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -23,16 +28,54 @@ class Condenser:
     """The heat that all its groups reject at their rated load."""
     is_variable: bool = True
     """Whether fan power falls with the cube of the air flow, or in proportion."""
+    approaches_K: tuple[float, float] = (0.0, 0.0)
+    """The least lift of a gas cooler over the outdoor air, up to `transition_degC` and above."""
+    transition_degC: float = 0.0
+
+    @property
+    def fan_law(self) -> int:
+        """Fan power grows with this power of the heat, which grows more slowly than air flow."""
+        return 4 if self.is_variable else 1
+
+    def fans_kW(self, rejected_kW: Any, lift_K: Any) -> Any:
+        """At a lift over the outdoor air that full air flow can reach."""
+        return self.fan_kW * (rejected_kW / (self.kW_K * lift_K)) ** self.fan_law
+
+    def least_head_degC(self, outdoor_degC: Floats) -> Floats:
+        below_K, above_K = self.approaches_K
+        approach_K = np.where(outdoor_degC > self.transition_degC, above_K, below_K)
+        return np.maximum(outdoor_degC + np.maximum(approach_K, 1.0), self.least_degC)
 
     def best_lift_K(self, rejected_kW: float, compressors_kW_K: float) -> float:
         """The condensing temperature over the outdoor air at which fans and racks draw least.
 
         `compressors_kW_K` is what the racks draw more for each kelvin.
         """
-        # The heat grows more slowly than the air flow, which steepens the fans' own law.
-        power, full_K = 4 if self.is_variable else 1, rejected_kW / self.kW_K
+        power, full_K = self.fan_law, rejected_kW / self.kW_K
         lift_K = (power * self.fan_kW * full_K**power / compressors_kW_K) ** (1 / (power + 1))
         return float(max(lift_K, full_K))
+
+
+@dataclass(frozen=True)
+class ByHead:
+    """Factors on a rack's cooling and power, where its head is not that of the data sheet.
+
+    The logarithm of each is a sum of `terms`. They take arrays and CasADi symbols.
+    """
+
+    head_degC: float = 0.0
+    evaporation_degC: float = 0.0
+    cooling: tuple[float, ...] = (0.0,) * 4
+    power: tuple[float, ...] = (0.0,) * 4
+
+    def terms(self, evaporation_degC: Any, head_degC: Any) -> tuple[Any, ...]:
+        up = (head_degC - self.head_degC) / 10
+        return up, up**2, up**3, up * (evaporation_degC - self.evaporation_degC) / 10
+
+    def factors(self, evaporation_degC: Any, head_degC: Any) -> tuple[Any, Any]:
+        terms = self.terms(evaporation_degC, head_degC)
+        cooling, power = (sum(map(mul, fit, terms)) for fit in (self.cooling, self.power))
+        return math.e**cooling, math.e**power
 
 
 @dataclass(frozen=True)
@@ -72,6 +115,9 @@ class Design:
     """Which it has, whichever predictor a controller is set to use."""
     valve_W: NumberOrEach = 0.0
     """The most that a case's valve can feed, however warm its coil. 0 is no limit."""
+    by_head: ByHead = ByHead()
+    discharges_into: str | None = None
+    """The group whose suction takes this one's vapour, and whose evaporation is its head."""
 
     def __post_init__(self) -> None:
         for key in _BY_UNIT:
@@ -86,6 +132,15 @@ class Design:
         return replace(self, **means) if unequal else self
 
     @cached_property
+    def plain(self) -> Self:
+        """The same with an array for each `Each`, on which arithmetic is several times quicker."""
+        if self.average is self:
+            return self
+        arrays = {key: np.asarray(v) for key, v in vars(self).items() if isinstance(v, Each)}
+        vars(twin := copy(self)).update(arrays, average=self.average, plain=twin)
+        return twin
+
+    @cached_property
     def sizes(self) -> Floats:
         """Each compressor's displacement against the mean, to which the figures below belong."""
         return np.full(self.compressors, self.compressor_m3_s / mean(self.compressor_m3_s))
@@ -95,11 +150,11 @@ class Design:
         each: Floats = np.full(self.cases, self.food_kg, dtype=np.float64) * self.food_J_kgK
         return each
 
-    @property
+    @cached_property
     def air_J_K(self) -> NumberOrEach:
         return self.air_kg * self.air_J_kgK
 
-    @property
+    @cached_property
     def wall_J_K(self) -> NumberOrEach:
         return self.wall_kg * self.wall_J_kgK
 
@@ -115,10 +170,10 @@ class Design:
         links = links + links.T
         return sparse.csr_array(links - sparse.diags_array(links.sum(axis=1)))
 
-    def compressor_kg_s(self, suction_bar: float) -> float:
+    def compressor_kg_s(self, suction_bar: Bar) -> Bar:
         return self.refrigerant.density_kg_m3(suction_bar) * self.swept_m3_s
 
-    def compressor_kW(self, suction_bar: float) -> float:
+    def compressor_kW(self, suction_bar: Bar) -> Bar:
         return self.refrigerant.work_J_m3(suction_bar) * self.swept_m3_s / 1000
 
     def manifold_kg_bar(self, suction_bar: float) -> float:

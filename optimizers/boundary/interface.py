@@ -1,7 +1,7 @@
 """The boundary of a controller: what it is told once, what it measures, and what it returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -11,6 +11,20 @@ from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.design import Design
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Control, Limits
+
+ROUTINE_SLOT_S = 300.0
+
+
+class Routine(NamedTuple):
+    """What the data sheet expects by the store's clock. Rows are slots, and columns cases."""
+
+    load_W: Floats
+    """The cooling that holds the air at its upper limit."""
+    shop_W_K: Floats
+    thawing: Floats
+    """The share of the slot for which a defrost keeps the valve shut."""
+    power_W: Floats
+    """Of fans, lights and heaters."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +46,8 @@ class Setup:
     """The scenario's settings for our controllers, so that one can be made from this alone."""
     group: str = "store"
     """The name of the suction group to which `design` and `limits` belong."""
+    routine: Callable[[Floats], Routine] | None = None
+    """Of a real store, for the slots of `ROUTINE_SLOT_S` in which some times of the run lie."""
 
 
 class DemandCharge(NamedTuple):

@@ -154,10 +154,10 @@ class MpcSettings(Section):
     valve_min_off_s: Dwell = Field(20.0, description="Shortest time that it is closed")
     valve_cycle_s: Dwell = Field(60.0, description="Shortest time from one opening to the next")
     plan_s: Annotated[NonNegative, Field(le=86400)] = Field(
-        7200.0, description="How far the plan looks for prices and caps; 0 never cools ahead"
+        7200.0, description="How far the plan looks ahead; 0 never cools ahead"
     )
     plan_iterations: Annotated[Count, Field(le=10**9)] = Field(
-        100_000, description="Limit on the simplex iterations of one plan"
+        500, description="Limit on the solver's iterations for one plan"
     )
     time_limit_s: Positive = Field(30.0, description="Limit on the time of one plan")
 

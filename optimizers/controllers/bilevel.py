@@ -60,7 +60,7 @@ class Bilevel:
         self.estimate = estimate
         need = self._mean_kg_s / self._design.compressor_kg_s(estimate.suction_bar)
         rack.prepare(measured.time_s, need, found.failed, found.running)
-        is_held = found.held_shut | found.held_open
+        is_held = found.held
         upper = found.air_max_degC + _OUT_OF_REACH_K * is_held
         outlook = self._model.outlook(
             self._predictor, estimate.cases, estimate.suction_bar, upper, self.sample_s

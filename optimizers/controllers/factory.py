@@ -18,16 +18,24 @@ _OURS: dict[str, tuple[str, Callable[[Any, Setup], Any]]] = {
     "linear": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "linear")),
     "greedy": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "greedy")),
     "exact": ("bilevel", lambda module, setup: module.Bilevel(setup, setup.control, "exact")),
-    "mpc": ("mpc.hierarchy", lambda module, s: module.Mpc(s, s.control.mpc, s.control)),
 }
-NAMES = tuple(_OURS)
+# These take the whole store, and all its `Setup`s.
+_WHOLE: dict[str, tuple[str, Callable[[Any, Sequence[Setup]], Any]]] = {
+    "mpc": ("mpc.hierarchy", lambda module, s: module.StoreMpc(s, s[0].control.mpc, s[0].control)),
+    "ideal": ("mpc.hierarchy", lambda module, setups: module.Ideal(setups)),
+}
+NAMES = (*_OURS, *_WHOLE)
 
 
 def make(name: str, setup: Setup) -> Controller:
     """One of our controllers, with the scenario's settings. Step it every `sample_s` of its own."""
-    if name not in _OURS:
+    if name not in NAMES:
         raise ValueError(f"there is no controller called {name!r}; choose from {', '.join(NAMES)}")
-    build = partial(_OURS[name][1], import_module(*modules([name])))
+    module = import_module(*modules([name]))
+    if name in _WHOLE:
+        alone: Controller = module.OneGroup(_WHOLE[name][1](module, [setup]))
+        return alone
+    build = partial(_OURS[name][1], module)
     if setup.design.suction_bar is None:
         controller: Controller = build(setup)
         return controller
@@ -37,12 +45,11 @@ def make(name: str, setup: Setup) -> Controller:
 
 def make_for_store(name: str, setups: Sequence[Setup]) -> Sequence[Controller | StoreController]:
     """One controller for each suction group, or a single one whose `whole_store` is true."""
-    if name == "mpc" and len(setups) > 1:
-        control = setups[0].control
-        return [import_module(*modules([name])).StoreMpc(setups, control.mpc, control)]
+    if name in _WHOLE and len(setups) > 1:
+        return [_WHOLE[name][1](import_module(*modules([name])), setups)]
     return [make(name, setup) for setup in setups]
 
 
 def modules(names: Iterable[str]) -> list[str]:
     """The modules of those among these controllers that are ours."""
-    return [f"{__package__}.{_OURS[name][0]}" for name in names if name in _OURS]
+    return [f"{__package__}.{(_OURS | _WHOLE)[name][0]}" for name in names if name in NAMES]

@@ -1,12 +1,14 @@
 """The compressor rack: how many compressors to run (Section 3.1), and which ones."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from optimizers.boundary.arrays import Flags, Floats, Indices
 from optimizers.controllers.dwell import Bank
+from optimizers.sharing.draw import choices
 
 
 def conservative_count(
@@ -77,18 +79,17 @@ class Rack(Bank):
             self.switch(on, time_s)
         return self.on
 
-    def trim(self, time_s: float) -> None:
-        """Swap a running compressor for the smaller one that just meets the need."""
-        if self._is_equal:
-            return
-        is_free = (self.locked_s(time_s) == 0) & ~self.failed
-        swapped = self.capacity + self._sizes - self._sizes[:, None]
-        fits = np.outer(is_free & self.on, is_free & ~self.on)
-        fits &= (self._need <= swapped) & (swapped < self.capacity)
-        if fits.any():
-            pair = np.unravel_index(np.where(fits, swapped, np.inf).argmin(), fits.shape)
-            self.switch(self.on ^ np.isin(np.arange(len(self.on)), pair), time_s)
-            self._ladder = None
+    @property
+    def levels(self) -> Floats:
+        """The capacities that the sound compressors can make, from 0 upwards."""
+        return _levels(tuple(self._sizes[~self.failed].tolist()))
+
+    def options(self, time_s: float, may_cut_short: bool = False) -> Flags:
+        """A row for each capacity that can run now. `may_cut_short` waives a minimum on time."""
+        locked_s = self.locked_s(time_s)
+        order = np.lexsort((np.where(self.on, -self._run_s, self._run_s), locked_s))
+        is_free = ((locked_s == 0) | (self.on & may_cut_short)) & (self.on | ~self.failed)
+        return choices(self._sizes[order], self.on[order], is_free[order])[:, order.argsort()]
 
     def _count_hours(self, time_s: float) -> None:
         self._run_s += self.on * (time_s - self._time_s)
@@ -111,3 +112,9 @@ class Rack(Bank):
             gap -= sizes[best]
             queue.append(free.pop(best))
         return np.array([*queue, *order[len(queue) :]], dtype=np.intp)
+
+
+@lru_cache(maxsize=64)
+def _levels(sizes: tuple[float, ...]) -> Floats:
+    each, none = np.array(sizes), np.zeros(len(sizes), dtype=bool)
+    return np.asarray(choices(each, none, ~none) @ each) if sizes else np.zeros(1)

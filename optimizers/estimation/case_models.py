@@ -43,7 +43,7 @@ class CaseModel(ABC):
     """Food and air, which both models treat alike. A subclass adds its evaporator."""
 
     def __init__(self, design: Design) -> None:
-        self.design = design
+        self.design = design.plain
         # A dense product is several times faster for a small store.
         self.exchange = design.exchange_W_K.toarray() if design.cases < 100 else design.exchange_W_K
 
@@ -181,7 +181,7 @@ class PaperCases(CaseModel):
     def _rates(self, state: Floats, valves: Flags, bar: float) -> tuple[Floats, Floats]:
         d = self.design
         removed = d.air_evaporator_W_K * (state[AIR] - d.refrigerant.evaporation_degC(bar) * valves)
-        flow_kg_s = np.where(valves, d.refrigerant_kg / d.flow_s, 0.0)
+        flow_kg_s = valves * (d.refrigerant_kg / d.flow_s)
         return self._food_and_air(state, removed), flow_kg_s
 
 
@@ -273,4 +273,6 @@ class WallCases(CaseModel):
         slope = self._food_and_air(state, to_wall)
         slope[WALL] = (to_wall - boiling) / d.wall_J_K
         slope[LIQUID] = np.where(valves, (d.refrigerant_kg - state[LIQUID]) / d.fill_s, -flow)
+        if valves.dtype.kind == "f":  # Valves that are open in part.
+            slope[LIQUID] = valves * (slope[LIQUID] + flow) - flow
         return slope, flow

@@ -3,6 +3,9 @@
 import heapq
 import math
 
+import numpy as np
+
+from optimizers.boundary.arrays import Floats, Indices
 from optimizers.selection.problem import Draft, Problem, Selection
 
 
@@ -28,3 +31,13 @@ def greedy(
     # A cap on each of several periods is a matroid, where greedy is sure of one half only.
     matroid = problem.response.periods > 1 and max_open is not None
     return draft.selection(bound=0.5 if matroid else 1 - 1 / math.e)
+
+
+def greedy_order(problem: Problem, costs: Floats) -> Indices:
+    """The order in which `greedy` opens valves if each one's gain is set against its cost.
+
+    No two valves may reach the same output. Then no gain changes as others open, and one sort does.
+    """
+    gains = Draft(problem, None, None).gains()
+    useful = np.flatnonzero((gains > 0) & (costs > 0))
+    return useful[np.argsort(-gains[useful] / costs[useful], kind="stable")]

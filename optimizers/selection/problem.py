@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,12 @@ class Response:
     step_s: float
     error_K: float
     """With unit gains, no prediction is warmer than the untruncated one by more than this."""
+
+    @classmethod
+    @cache
+    def apart(cls, valves: int) -> "Response":
+        """Each valve lowers an output of its own by one kelvin, at a single time point."""
+        return cls(np.arange(valves + 1), np.arange(valves), np.ones((valves, 1)), valves, 1, 1, 0)
 
     @property
     def choices(self) -> int:

@@ -15,7 +15,7 @@ _MEAN_S, _USUAL_S = 60.0, 3600.0
 # times while the air is too warm.
 _FULL_DUTY, _SOME_DUTY, _WARM_K = 0.9, 0.1, 0.1
 # A case has at most so long to come back from a defrost.
-RECOVERY_S = 1800.0
+_RECOVERY_S = 1800.0
 # It is overcooled where its valve stays shut, this far below the limit.
 _COLD_K = 1.0
 # A smaller error of a sensor cannot freeze the food of a case that is held at its upper limit.
@@ -58,12 +58,16 @@ class Symptoms:
         self._samples, self._recovers_s = 0, np.full(setup.design.cases, -math.inf)
         self._is_thawing = np.zeros(setup.design.cases, dtype=bool)
 
+    def recovering(self, measured: Measurement) -> Flags:
+        """Cases in a defrost, or not yet back from one. Call it before `record`."""
+        if measured.defrosting is not None:
+            self._recovers_s[measured.defrosting] = measured.time_s + _RECOVERY_S
+            self._is_thawing = self._recovers_s > measured.time_s
+        return self._is_thawing
+
     def record(self, measured: Measurement, valves: Flags) -> Sample:
         air = measured.air_degC.copy()
         over_K = air - self.upper_degC
-        if measured.defrosting is not None:
-            self._recovers_s[measured.defrosting] = measured.time_s + RECOVERY_S
-            self._is_thawing = self._recovers_s > measured.time_s
         is_watched = ~self._is_thawing
         if self._last_degC is None:
             is_odd = not np.ptp(over_K) < self._leap_K

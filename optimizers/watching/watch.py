@@ -34,6 +34,12 @@ class Findings(NamedTuple):
     valves: Flags
     """Those that have been open since the last sample, as far as the watch can tell."""
     running: Flags
+    recovering: Flags
+    """Cases in a defrost, or still warm from one."""
+
+    @property
+    def held(self) -> Flags:
+        return self.held_shut | self.held_open
 
 
 class Watch:
@@ -58,6 +64,7 @@ class Watch:
         rack, valves = self._compressors, self._valves
         self._alarms += rack.check(measured.compressors_on if self._is_on else None)
         valves = valves & ~self._defrosting
+        recovering = self._symptoms.recovering(measured)
         found = measured, self._symptoms.upper_degC, self._none, self._none
         if self._is_on:
             sample = self._symptoms.record(measured, valves)
@@ -70,7 +77,7 @@ class Watch:
             seen, aims, shut, opened = found
             self._defrosting = thaws = measured.defrosting
             found = seen, np.where(thaws, seen.air_degC, aims), shut | thaws, opened & ~thaws
-        return Findings(*found, rack.failed, valves, rack.running)
+        return Findings(*found, rack.failed, valves, rack.running, recovering)
 
     def guard(self, action: Action) -> Action:
         """The action with the watch's own valves, stand-ins for failed compressors, and alarms."""

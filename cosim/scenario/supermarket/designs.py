@@ -1,7 +1,7 @@
 """Each suction group of a real store, with the data sheet that its controller gets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +12,7 @@ from cosim.scenario.supermarket.fluids import KELVIN, fluid
 from cosim.scenario.supermarket.outfit import Supermarket
 from cosim.scenario.supermarket.steady import Duty, HighSide, duty, high_side
 from optimizers.boundary.arrays import Each, Floats
-from optimizers.boundary.design import Condenser, Design
+from optimizers.boundary.design import ByHead, Condenser, Design
 from optimizers.boundary.refrigerant import Refrigerant
 from optimizers.boundary.schedule import Schedule
 from optimizers.boundary.settings import Bands, Limits
@@ -83,6 +83,9 @@ def _designs(same: _Same) -> tuple[Design, ...]:
         high, rejected_W, _ = balance(market, name, air)
         is_variable = sheet.fan_control == "variable-speed"
         told = Condenser(sheet.least_degC, sheet.kW_K, sheet.fan_kW, rejected_W / 1000, is_variable)
+        if sheet.is_gas_cooler:
+            lifts_K = sheet.subcritical_K, sheet.approach_K
+            told = replace(told, approaches_K=lifts_K, transition_degC=sheet.transition_degC)
         sides[name] = high, told
     return tuple(_design(market, name, *sides[market.condenser_of(name)]) for name in market.groups)
 
@@ -129,7 +132,29 @@ def _design(market: Supermarket, name: str, high: HighSide, condenser: Condenser
         suction_bar=low / 1e5,
         valve_W=Each(size.valve_W for size in sizes),
         condenser=None if group.discharges_into else condenser,
+        by_head=_by_head(market, name, high, condenser),
+        discharges_into=group.discharges_into,
     )
+
+
+def _by_head(market: Supermarket, name: str, usual: HighSide, condenser: Condenser) -> ByHead:
+    """Fitted over the heads of all weathers, or over the suctions of the stage above."""
+    group = market.groups[name]
+    if group.discharges_into:
+        rated = market.groups[group.discharges_into].evaporating_degC
+        highs = [usual._replace(degC=rated + up) for up in (-6, -3, 3, 6)]
+        usual = usual._replace(degC=rated)
+    else:
+        sheet, heat_W = market.condenser_of(name), 1000 * condenser.rated_kW
+        highs = [high_side(market, sheet, air, heat_W) for air in range(0, 50, 6)]
+    fit, rows, logs = ByHead(float(usual.degC), group.evaporating_degC), [], []
+    for degC in (group.evaporating_degC - 1, group.ceiling_degC):
+        duties = [duty(market, name, degC, high, high.degC) for high in (usual, *highs)]
+        sums = np.maximum([(d.kg_s.sum() * d.gain_J_kg, d.W.sum()) for d in duties], 1.0)
+        rows += [fit.terms(degC, high.degC) for high in highs]
+        logs += [*np.log(sums[1:] / sums[0])]
+    cooling, power = np.linalg.lstsq(np.array(rows), np.array(logs), rcond=1e-6)[0].T.tolist()
+    return replace(fit, cooling=tuple(cooling), power=tuple(power))
 
 
 def _effective(

@@ -1,6 +1,7 @@
 """From a case's data sheet to its masses and conductances, and an estimate of its load."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -53,11 +54,16 @@ class AntiSweatLaw(NamedTuple):
 
 
 class Load(NamedTuple):
-    """At the operating temperature, on a busy day."""
+    """At the operating temperature."""
 
     shop_W_K: float
     shop_degC: float
     total_W: float
+    power_W: float
+    """Of its fans, lights, anti-sweat heaters and appliances."""
+
+
+Reader = Callable[[Timetable | str], float]
 
 
 def sizes(case: Case) -> Sizes:
@@ -134,38 +140,46 @@ def latent_curve(sheet: CaseType) -> HumidityCurve:
 
 def busy_load(case: Case, market: Supermarket) -> Load:
     """With the shop at its warmest and dampest, covers off, lights on and the usual stocking."""
-    sheet, size, cold = case.sheet, sizes(case), case.sheet.operating_degC
 
     def high(timed: Timetable | str) -> float:
         table = market.timetable(timed)
         return float(np.percentile(table.values, 95 if table.series else 100))
 
+    return load(case, market, high, lambda timed: market.timetable(timed).mean)
+
+
+def load(case: Case, market: Supermarket, level: Reader, flow: Reader) -> Load:
+    """`flow` gives the values of stocking and doors, and `level` those of the other timetables."""
+    sheet, size, cold = case.sheet, sizes(case), case.sheet.operating_degC
+
     def air(zone: str | None) -> tuple[float, float]:
         found = market.zones[zone or case.lineup.zone]
-        return high(found.degC), high(found.humidity_percent)
+        return level(found.degC), level(found.humidity_percent)
 
     degC, percent = air(None)
-    own = size.fans_W + size.lights_W * size.lights_inside * high(sheet.lights)
+    own = size.fans_W + size.lights_W * size.lights_inside * level(sheet.lights)
+    power = size.fans_W + size.lights_W * level(sheet.lights)
     if isinstance(sheet, CaseType):
         law, curve, dew = anti_sweat(case), latent_curve(sheet), _dew_degC(degC, percent)
-        heaters = np.dot(law[:4], (1, percent / 100, dew, degC))
-        own += law.inside * min(max(heaters, law.least), law.most)
-        own += market.timetable(sheet.stocking_W_m).mean * (case.lineup.length_m or 0)
+        heaters = min(max(np.dot(law[:4], (1, percent / 100, dew, degC)), law.least), law.most)
+        own += law.inside * heaters
+        own += flow(sheet.stocking_W_m) * (case.lineup.length_m or 0)
         damp = max(0, curve.at(dew if curve.of == "dew-point" else percent))
-        conductance = size.shop_W_K * high(sheet.exposure)
-        own += size.latent_W * damp * high(sheet.exposure)
-        return Load(conductance, degC, own + conductance * (degC - cold))
-    own += market.timetable(sheet.stocking_W).mean + sum(a.W * high(a.on) for a in sheet.appliances)
+        conductance = size.shop_W_K * level(sheet.exposure)
+        own += size.latent_W * damp * level(sheet.exposure)
+        return Load(conductance, degC, own + conductance * (degC - cold), power + heaters)
+    appliances = sum(each.W * level(each.on) for each in sheet.appliances)
+    own += flow(sheet.stocking_W) + appliances
     conductance = 0.0
     for surface in (*sheet.surfaces, *sheet.doors):
         outside, damp = air(surface.zone)
         path = surface.area_m2 * surface.U_W_m2K
         if isinstance(surface, Door):
-            flow = _doorway_kg_s(surface, outside, cold) * market.timetable(surface.open).mean
+            kg_s = _doorway_kg_s(surface, outside, cold) * flow(surface.open)
             vapour_Pa = damp / 100 * _saturated_Pa(outside) - 0.9 * _saturated_Pa(cold)
-            path, own = path + 1006 * flow, own + 2.5e6 * flow * max(0, 0.622 * vapour_Pa / 1e5)
+            path, own = path + 1006 * kg_s, own + 2.5e6 * kg_s * max(0, 0.622 * vapour_Pa / 1e5)
         conductance, own = conductance + path, own + path * (outside - cold)
-    return Load(conductance, degC, own)
+    return Load(conductance, degC, own, power + appliances)
 
 
 def _doorway_kg_s(door: Door, outside_degC: float, inside_degC: float) -> float:

@@ -45,8 +45,17 @@ def high_side(market: Supermarket, condenser: str, air_degC: float, rejected_W: 
     return HighSide(air_degC, degC, gas.dew_pressure(KELVIN + degC), liquid)
 
 
-def duty(market: Supermarket, name: str, evaporating_degC: float, high: HighSide) -> Duty:
-    """A booster's chilled stage is taken as if no frozen stage discharged into it."""
+def duty(
+    market: Supermarket,
+    name: str,
+    evaporating_degC: float,
+    high: HighSide,
+    between_degC: float | None = None,
+) -> Duty:
+    """A booster's chilled stage is taken as if no frozen stage discharged into it.
+
+    The frozen one discharges at `between_degC`, or else at the chilled stage's design.
+    """
     group, cooler = market.groups[name], market.condensers[market.condenser_of(name)]
     gas = fluid(group.refrigerant)
     low = gas.dew_pressure(KELVIN + evaporating_degC)
@@ -62,6 +71,7 @@ def duty(market: Supermarket, name: str, evaporating_degC: float, high: HighSide
             flash = max(0, (high.J_kg - (drawn - mixed) - liquid) / (dew - liquid))
     if group.discharges_into:
         degC = market.groups[group.discharges_into].evaporating_degC
+        degC = degC if between_degC is None else between_degC
         high = high._replace(degC=degC, Pa=gas.dew_pressure(KELVIN + degC))
     running = {
         kind: _running(market.compressor_types[kind], group, evaporating_degC, drawn, high)

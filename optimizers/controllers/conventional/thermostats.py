@@ -9,7 +9,6 @@ from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import ConventionalSettings
 from optimizers.controllers.conventional.rationing import Allowance, Rationing
 from optimizers.controllers.conventional.set_points import SetPoints
-from optimizers.watching.symptoms import RECOVERY_S
 from optimizers.watching.watch import Findings
 
 # The loop answers, and the integral acts, in about so many pulses.
@@ -34,7 +33,7 @@ class Thermostats:
         order = (np.arange(design.cases) * _GOLDEN % 1).argsort()
         coils = np.full(design.cases, design.air_wall_W_K)[order]
         self._due_s = self._pulse_s * ((coils.cumsum() - coils) / coils.sum())[order.argsort()]
-        self._error_K, self._recovers_s = np.zeros((2, design.cases))
+        self._error_K = np.zeros(design.cases)
         self._duty = np.interp(self._integral, self._cooling, _DUTIES)
         self._owed_s = self._duty * self._due_s  # Each case bridges the wait for its first turn.
         self._closed = np.zeros(design.cases, dtype=bool)
@@ -45,16 +44,13 @@ class Thermostats:
         """Without room in the manifold, pulses wait, as under a valve's pressure limit."""
         time_s = found.measured.time_s
         self._error_K += self._weight * (self._set_points.errors_K(found) - self._error_K)
-        if found.measured.defrosting is not None:
-            # A case that is still warm from its defrost moves neither integral nor suction.
-            self._recovers_s[found.measured.defrosting] = time_s + RECOVERY_S
         if (is_due := self._due_s < time_s + 1e-6).any():
             self._due_s += self._pulse_s * is_due
-            self._start_pulses(is_due & ~(found.held_shut | found.held_open), time_s)
+            self._start_pulses(is_due & ~found.held, found.recovering)
         if time_s >= self._revise_s:
             self._revise_s = time_s + self._pulse_s
             self._set_points.revise(found)
-            counts = ~(found.held_shut | found.held_open) & (self._recovers_s <= time_s)
+            counts = ~(found.held | found.recovering)
             busiest = self._duty.max(where=counts, initial=0.0)
             self.shortage = max((busiest - _BUSIEST) / (1 - _BUSIEST), -1.0)
         is_open: Flags = self._owed_s > self._sample_s / 2 if has_room else self._closed
@@ -73,9 +69,10 @@ class Thermostats:
         self._owed_s -= self._sample_s * is_open
         return is_open
 
-    def _start_pulses(self, is_due: Flags, time_s: float) -> None:
+    def _start_pulses(self, is_due: Flags, recovering: Flags) -> None:
+        """A case that is still warm from its defrost does not raise its integral."""
         proportional = self._gain_K * self._error_K
-        is_served = (self._owed_s < self._sample_s) & (self._recovers_s <= time_s)
+        is_served = (self._owed_s < self._sample_s) & ~recovering
         self._integral += proportional / _INTEGRAL * (is_due & (is_served | (proportional < 0)))
         self._integral = np.minimum(np.maximum(self._integral, 0.0), 1.0)
         self._duty = np.interp(self._integral + proportional, self._cooling, _DUTIES)

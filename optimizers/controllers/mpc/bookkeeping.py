@@ -1,112 +1,146 @@
 """What one group has taken in and drawn, and what the plan should therefore expect of it."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from optimizers.boundary.arrays import Floats, column
-from optimizers.boundary.interface import Setup
+from optimizers.boundary.interface import ROUTINE_SLOT_S, Routine, Setup
+from optimizers.controllers.mpc.aims import SLOW_S, SPARE, weight
 from optimizers.controllers.mpc.fast_layers import GroupLayers
-from optimizers.controllers.mpc.forecast import Yesterday
-from optimizers.controllers.mpc.plan import Kinds, Prospect
+from optimizers.controllers.mpc.forecast import LONG_S, Yesterday
+from optimizers.controllers.mpc.plan import Kinds, Loads, Machine, Outlook, Prospect
 from optimizers.estimation.case_models import AIR, FOOD
 from optimizers.estimation.kinds import kinds
 
-# A compressor's work grows with this power of its temperature lift.
-_LIFT_POWER = 1.3
-# A real rack loses more to a low pressure than a line through its working point says.
-_SPARE_K = 0.5
-# The present load is a mean over the first of these. The rack's efficiency is learnt over the
-# second, and in that time today's load is also taken to return to yesterday's.
-MEAN_S, LONG_S = 600.0, 7200.0
+# The air is planned to stay this far above its lower limit, which leaves room for the pulses.
+_ROOM_K = 0.7
 
 
 class Accounts:
-    """The data sheet holds for one condensing temperature, so the power meter corrects it."""
+    """The data sheet says what to expect, and the observer and the power meter correct it."""
 
     def __init__(self, setup: Setup, layers: GroupLayers, sample_s: float) -> None:
-        self._layers, self._design, self._sample_s = layers, setup.design, sample_s
-        self._is_real = setup.design.suction_bar is not None
-        self.members = np.zeros((len(sorts := kinds(setup)), setup.design.cases))
+        self._layers, self._setup, self._sample_s = layers, setup, sample_s
+        self._design = design = setup.design
+        self.members = np.zeros((len(sorts := kinds(setup)), design.cases))
         """A row for each kind, with 1 for each of its cases."""
         for row, cases in zip(self.members, sorts, strict=True):
             row[cases] = 1.0
-        self._loads = Yesterday(len(sorts))
-        self._gained_kW = np.zeros(len(sorts))
-        self.cooling_kW = self.power_kW = self._rated_kW = self._drawn_kW = 0.0
-        self.lift_K = 1.0
-        """From evaporation to condensing, or 1 where the group has no condenser of its own."""
+        self._limit_degC = setup.limits.by_case(design.cases).air_max_degC
+        self._ratios, self._past = np.ones(len(sorts)), Yesterday(len(sorts))
+        self._loads_W = np.zeros((2, len(sorts)))
+        self._drawn_kW = self._rated_kW = self._others_kW = 0.0
+        self.rejected_kW = self.kW_K = 0.0
+        """Lately: the heat that leaves the rack, and what a kelvin of head adds to its power."""
+
+    def machine(self, feeds: int | None) -> Machine:
+        design, evaporators = self._design, self._layers.evaporators
+        highest = max(self._setup.limits.suction_max_bar.values)
+        bars = np.linspace(min(self._lowest_bar(0.0), 0.6 * highest), highest, 9)
+        columns = (
+            design.refrigerant.evaporation_degC(bars),
+            design.compressor_kg_s(bars) * evaporators.cooling_J_kg(bars) / 1000,
+            design.compressor_kW(bars),
+        )
+        boils, cooling, power = (tuple(np.polyfit(bars, values, 2).tolist()) for values in columns)
+        return Machine(
+            len(self.members), boils, cooling, power, design.by_head, design.condenser, feeds
+        )
 
     @property
     def dearness(self) -> float:
-        """What the rack draws, over what its data sheet says."""
-        return float(self._factor(self.lift_K))
+        """What the rack draws, over what its data sheet says at the same head."""
+        return self._drawn_kW / self._rated_kW if self._rated_kW and self._drawn_kW > 0 else 1.0
 
-    @property
-    def kW_K(self) -> float:
-        """What it draws more for each kelvin of condensing."""
-        return _LIFT_POWER * self.power_kW / self.lift_K
-
-    def record(self) -> None:
+    def record_rack(self) -> None:
+        """At every sample."""
         layers, design = self._layers, self._design
-        measured, state, bar = (
-            layers.found.measured,
-            layers.estimate.cases,
-            layers.estimate.suction_bar,
+        if design.suction_bar is None:
+            return
+        measured, bar = layers.found.measured, layers.estimate.suction_bar
+        now, long = (weight(measured.time_s, self._sample_s, s) for s in (SLOW_S, LONG_S))
+        rated_kW = layers.capacity * design.compressor_kW(bar) * layers.rating.power
+        self._rated_kW += long * (rated_kW - self._rated_kW)
+        self._drawn_kW += long * (measured.power_kW - self._drawn_kW)
+        self.rejected_kW += now * (layers.cooling_kW + measured.power_kW - self.rejected_kW)
+        self.kW_K += now * (measured.power_kW * layers.rating.work_per_K - self.kW_K)
+
+    def record_loads(self) -> float:
+        """Once in each slot. It returns what the cases themselves should draw now."""
+        layers = self._layers
+        time_s, state = layers.found.measured.time_s, layers.estimate.cases
+        load_W, shop_W_K, _, power_W = (each[0] for each in self._routine(np.array([time_s])))
+        seen_W = layers.evaporators.gained_W(state) - layers.evaporators.leak_W_K * state[AIR]
+        seen_W -= shop_W_K * (self._limit_degC - state[AIR])
+        share = weight(time_s, ROUTINE_SLOT_S, LONG_S / 4)
+        loads_W = (
+            np.array([seen_W, np.maximum(load_W, 1.0)]) * ~layers.found.recovering @ self.members.T
         )
-        fast, slow = (
-            self._sample_s / min(measured.time_s + self._sample_s, span)
-            for span in (MEAN_S, LONG_S)
+        self._loads_W += share * (loads_W - self._loads_W)
+        taken_W, rated_W = self._loads_W
+        np.divide(taken_W, rated_W, out=self._ratios, where=rated_W > 0)
+        self._past.record(time_s, self._ratios)
+        # What the rack carries beside that: other users, defrost heat and the model's own error.
+        J_kg = layers.evaporators.cooling_J_kg(layers.estimate.suction_bar)
+        others_W = layers.estimate.unknown_kg_s * J_kg
+        others_W += (seen_W - load_W * (self._ratios @ self.members)) @ layers.found.recovering
+        self._others_kW += share / 2 * (others_W / 1000 - self._others_kW)
+        return float(power_W.sum()) / 1000
+
+    def prospect(
+        self, times_s: Floats, steps: Floats, outdoor_degC: Floats, caps_kW: Floats
+    ) -> tuple[Prospect, Floats]:
+        """And what the cases draw at `times_s`. `steps` averages those times into steps."""
+        layers, design, expected = self._layers, self._design, self._routine(times_s)
+        ratios = self._past.ahead(times_s, self._ratios, LONG_S) @ self.members
+        load_W = np.maximum(np.maximum(expected.load_W, 1.0) * ratios, 0.0)
+        thawed_K = expected.thawing * load_W / (design.food_air_W_K + expected.shop_W_K)
+        gained_W = load_W + expected.shop_W_K * self._limit_degC
+        gained_kW, leak_kW_K, thawed_K = (
+            self.members @ (steps @ each).T
+            for each in (gained_W / 1000, expected.shop_W_K / 1000, thawed_K)
         )
-        gained_kW = self.members @ layers.evaporators.gained_W(state) / 1000
-        self._gained_kW += fast * (gained_kW - self._gained_kW)
-        self._loads.record(measured.time_s, self._gained_kW)
-        running = float(design.sizes @ layers.found.running)
-        cooling_kW = running * design.compressor_kg_s(bar) * design.refrigerant.latent_J_kg(bar)
-        self.cooling_kW += fast * (cooling_kW / 1000 - self.cooling_kW)
-        if self._is_real:
-            self.lift_K = self._lift_K(measured.condensing_degC, bar)
-            self.power_kW += fast * (measured.power_kW - self.power_kW)
-            rated_kW = running * design.compressor_kW(bar) * self.lift_K**_LIFT_POWER
-            self._rated_kW += slow * (rated_kW - self._rated_kW)
-            self._drawn_kW += slow * (measured.power_kW - self._drawn_kW)
+        loads = Loads(gained_kW, leak_kW_K, thawed_K / column(self.members.sum(axis=1)))
+        starts_s = times_s[steps.argmax(axis=1)].tolist()
+        highest_bar = np.array([*map(layers.envelope.suction.highest_bar, starts_s)])
+        highest_bar -= layers.envelope.suction.headroom_bar * layers.evaporators.stores_cold
+        least_degC = most_degC = np.full(len(steps), layers.rating.head_degC)
+        if design.condenser:
+            least_degC = design.condenser.least_head_degC(outdoor_degC)
+            if self._setup.control.conventional.floating_head:
+                most_degC = least_degC + math.inf
+            else:
+                least_degC = np.maximum(least_degC, most_degC)
+                most_degC = least_degC
+        outlook = Outlook(
+            self._others_kW,
+            self.dearness,
+            layers.rack.levels[-1],
+            caps_kW,
+            np.minimum(self._lowest_bar(times_s[0]), highest_bar),
+            highest_bar,
+            outdoor_degC,
+            least_degC,
+            most_degC,
+        )
+        return Prospect(self._kinds(loads), loads, outlook), expected.power_W.sum(axis=1) / 1000
 
-    def prospect(self, times_s: Floats, steps: Floats, warmer_K: Floats) -> tuple[Prospect, Floats]:
-        """And the rack's power for other users' vapour. `steps` averages `times_s` into steps.
+    def _lowest_bar(self, time_s: float) -> float:
+        highest = self._layers.envelope.suction.highest_bar(time_s)
+        return highest * (0.6 if self._layers.evaporators.stores_cold else 1.0)
 
-        `warmer_K` is how much warmer than now it is expected to be outdoors.
-        """
-        layers, design = self._layers, self._design
-        evaporators, estimate, refrigerant = layers.evaporators, layers.estimate, design.refrigerant
-        bar = layers.envelope.highest_bar(layers.found.measured.time_s)
-        lift_K = self.lift_K + warmer_K * bool(design.condenser)
-        factor = np.broadcast_to(self._factor(np.maximum(lift_K, self.lift_K / 2)), warmer_K.shape)
-        J_kg, evaporation = evaporators.cooling_J_kg(bar), refrigerant.evaporation_degC(bar)
-        work = 1000 * refrigerant.work_kJ_kg(bar) / J_kg * factor
-        colder = refrigerant.work_kJ_kg(
-            refrigerant.bar_at(evaporation - 1)
-        ) / refrigerant.work_kJ_kg(bar)
-        sorts = self._kinds()
-        gained_kW = (steps @ self._loads.ahead(times_s, self._gained_kW, LONG_S)).T
-        others_kW = max(estimate.unknown_kg_s, 0.0) * J_kg / 1000
-        usual_kW = np.maximum((gained_kW - sorts.leak_kW_K * sorts.upper_degC).sum(axis=0), 0.0)
-        one_kW = design.compressor_kg_s(bar) * J_kg / 1000
-        most_kW = layers.envelope.most(float(usual_kW.max() + others_kW) / one_kW) * one_kW
-        return Prospect(
-            sorts,
-            gained_kW,
-            work,
-            (colder - 1) * work * (usual_kW + others_kW),
-            evaporation if evaporators.stores_cold else math.inf,
-            _SPARE_K if self._is_real else math.inf,
-            np.full(len(work), max(most_kW - others_kW, 0.0)),
-            one_kW,
-        ), work * others_kW
+    def _routine(self, times_s: Floats) -> Routine:
+        if self._setup.routine:
+            return self._setup.routine(times_s)
+        d, each = self._design, np.ones((len(times_s), self._design.cases))
+        leak_W_K = each * self._layers.evaporators.leak_W_K
+        load_W = d.ambient_W_K * d.ambient_degC + d.load_W - leak_W_K * self._limit_degC
+        return Routine(load_W, leak_W_K, 0 * each, 0 * each)
 
-    def _kinds(self) -> Kinds:
+    def _kinds(self, loads: Loads) -> Kinds:
         layers, d = self._layers, self._design
-        evaporators, state = layers.evaporators, layers.estimate.cases
+        evaporators, state, food = layers.evaporators, layers.estimate.cases, layers.envelope.food
 
         def total(values: Floats) -> Floats:
             return column(self.members @ np.full(d.cases, values))
@@ -114,27 +148,17 @@ class Accounts:
         def mean(values: Floats) -> Floats:
             return np.asarray(total(values) / total(np.ones(d.cases)))
 
-        wall_J_K = evaporators.stores_cold * d.wall_J_K * (1 + d.ambient_W_K / d.air_wall_W_K)
-        coil_K_W = -evaporators.evaporation_degC(np.ones(d.cases), np.zeros(d.cases))
-        lower, upper = layers.envelope.band_degC(state[FOOD])
+        coil_K_W = -evaporators.evaporation_degC(np.ones(d.cases), np.zeros(d.cases), SPARE)
+        upper, lower = mean(food.steady_degC), mean(food.lower_degC) + _ROOM_K
+        air = mean(np.where(layers.found.recovering, state[FOOD], state[AIR]))
         return Kinds(
             total(d.food_J_K) / 3.6e6,
-            total(d.air_J_K + wall_J_K) / 3.6e6,
-            total(d.food_J_K) / total(d.food_air_W_K) / 3600,
-            total(evaporators.leak_W_K) / 1000,
-            1000 / total(1 / coil_K_W),
-            mean(lower),
-            mean(upper),
-            mean(np.minimum(state[AIR], upper)),
+            total(evaporators.quick_J_K) / 3.6e6,
+            total(d.food_air_W_K) / 1000,
+            1000 / total(1 / coil_K_W) * evaporators.stores_cold,
+            # Air that is colder already cannot be helped, and must not fail the plan.
+            np.minimum(np.minimum(lower, upper), np.minimum(air, mean(state[FOOD]))) - 1e-3,
+            upper,
+            np.minimum(air, upper),
             mean(state[FOOD]),
         )
-
-    def _lift_K(self, condensing_degC: float | None, bar: float) -> float:
-        if condensing_degC is None or not self._design.condenser:
-            return 1.0
-        return max(condensing_degC - self._design.refrigerant.evaporation_degC(bar), 5.0)
-
-    def _factor(self, lift_K: Any) -> Any:
-        if not self._rated_kW:
-            return 1.0
-        return self._drawn_kW / self._rated_kW * lift_K**_LIFT_POWER

@@ -1,65 +1,102 @@
-"""The observer and the two fast layers of one suction group."""
+"""What one suction group knows and aims at, whether its valves and compressors switch or not."""
 
-import numpy as np
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Action, Diagnostics, Measurement, Setup
 from optimizers.boundary.settings import BilevelSettings, MpcSettings
-from optimizers.controllers.dwell import Bank
+from optimizers.controllers.mpc.aims import BEHIND_K, Aims, Orders
 from optimizers.controllers.mpc.envelope import Envelope
-from optimizers.controllers.mpc.staging import Staging
-from optimizers.controllers.mpc.valves import Valves
 from optimizers.controllers.rack import Rack
+from optimizers.estimation.case_models import AIR
 from optimizers.estimation.evaporators import evaporators_of
 from optimizers.estimation.observer import Estimate, Observer
 from optimizers.watching.watch import Findings, Watch
 
-# A pressure under this share of the working one means a surplus of capacity.
-_LOW = 0.95
+
+class Rating(NamedTuple):
+    """The rack at its present head, against its data sheet."""
+
+    head_degC: float
+    cooling: float = 1.0
+    power: float = 1.0
+    work_per_K: float = 0.0
+    """The share by which each kelvin of head makes its cooling dearer."""
 
 
-class GroupLayers:
+class GroupLayers(ABC):
     """At each sample, `observe` and then `act`."""
 
     def __init__(self, setup: Setup, settings: MpcSettings, shared: BilevelSettings) -> None:
-        design, self._sample_s = setup.design, settings.sample_s
+        self.design = design = setup.design
+        self._settings, self._sample_s = settings, settings.sample_s
         self.evaporators = evaporators_of(design, shared.predictor)
+        self.rack = Rack(design.sizes, settings.compressor_min_on_s, settings.compressor_min_off_s)
+        self.envelope = Envelope(setup, self.evaporators, self._sample_s, shared)
         self._watch = Watch(setup, self._sample_s, floats_suction=True)
-        self._valves = Bank(
-            design.cases, settings.valve_min_on_s, settings.valve_min_off_s, settings.valve_cycle_s
-        )
-        self._rack = Rack(design.sizes, settings.compressor_min_on_s, settings.compressor_min_off_s)
         self._observer = Observer(setup, self.evaporators.model, self._sample_s)
-        self.envelope = Envelope(setup, self.evaporators, self._rack, self._sample_s, shared)
-        self._staging = Staging(self.evaporators.average, self._rack, settings)
-        self._low_s, self._patience_s = 0.0, 4 * settings.compressor_min_on_s
         self._expected_bar: float | None = None
+        self.rating = Rating(design.by_head.head_degC)
+        self.capacity = 0.0
+        """What runs."""
         self.found: Findings
         self.estimate: Estimate
 
-    def observe(self, measured: Measurement) -> None:
-        self.found = found = self._watch.check(measured)
-        self.estimate = self._observer.update(found.measured, found.valves, self._rack.capacity)
-        self._rack.prepare(measured.time_s, self.envelope.need, found.failed, found.running)
+    @property
+    def cooling_kW(self) -> float:
+        bar = self.estimate.suction_bar
+        kg_s = self.capacity * self.rating.cooling * self.design.compressor_kg_s(bar)
+        return float(kg_s * self.evaporators.cooling_J_kg(bar)) / 1000
 
-    def act(self, ahead_K: Floats | None, caps_kW: Floats, fallback: bool) -> Action:
-        """`ahead_K` is how far below its limit the plan wants each case."""
-        found, estimate, rack = self.found, self.estimate, self._rack
-        time_s, bar = found.measured.time_s, found.measured.suction_bar
-        surprise_bar = bar - (self._expected_bar or bar)
-        aims = self.envelope.update(found, estimate, surprise_bar, ahead_K, caps_kW)
-        # No schedule of counts can leave a compressor that is too large for a smaller one.
-        self._low_s = (self._low_s + self._sample_s) * (
-            estimate.suction_bar < _LOW * aims.working_bar
+    @property
+    def power_kW(self) -> float:
+        return (
+            self.capacity * self.rating.power * self.design.compressor_kW(self.estimate.suction_bar)
         )
-        if self._low_s > self._patience_s:
-            rack.trim(time_s)
-        stages, infeasible = self._staging.choose(time_s, estimate, aims)
-        valves = Valves(self.evaporators, self._valves, self._sample_s, found, estimate)
-        count = round(rack.count_for(stages.capacities[0]))
-        if count < rack.count and valves.overflows(stages, aims.limit_bar):
-            count = min(rack.count, aims.most)  # A stop waits until the valves have made room.
-        rack.switch_to(count, time_s)
-        self._expected_bar = valves.switch(aims, stages, rack.capacity)
-        notes = Diagnostics(infeasible and not np.any(ahead_K), fallback)
-        return self._watch.guard(Action(self._valves.on, rack.on, notes))
+
+    def observe(self, measured: Measurement, head_degC: float | None, fed_kW: float) -> None:
+        self.found = found = self._watch.check(measured)
+        design, bar = self.design, measured.suction_bar
+        if head_degC is not None:
+            boils_degC = design.refrigerant.evaporation_degC(bar)
+            cooling, power = design.by_head.factors(boils_degC, head_degC)
+            weaker, dearer = design.by_head.factors(boils_degC, head_degC + 1)
+            self.rating = Rating(head_degC, cooling, power, dearer / weaker * cooling / power - 1)
+        valves = self._in_force()
+        fed_kg_s = 1000 * fed_kW / self.evaporators.cooling_J_kg(bar)
+        drawing = self.capacity * self.rating.cooling - fed_kg_s / design.compressor_kg_s(bar)
+        self.estimate = self._observer.update(found.measured, valves, drawing)
+
+    def act(self, orders: Orders, fed_kW: float, fallback: bool) -> Action:
+        """`fed_kW` is what a lower stage sends from now on."""
+        found, envelope, bar = self.found, self.envelope, self.found.measured.suction_bar
+        fed_kg_s = 1000 * fed_kW / self.evaporators.cooling_J_kg(bar)
+        unknown_kg_s = self.estimate.unknown_kg_s + fed_kg_s
+        estimate = replace(self.estimate, unknown_kg_s=unknown_kg_s)
+        envelope.suction.learn(estimate.suction_bar, bar - (self._expected_bar or bar))
+        aims = envelope.update(
+            found, estimate, orders, self._levels, self.capacity, self.rating.cooling
+        )
+        action, self._expected_bar = self._decide(estimate, aims)
+        is_hopeless = (
+            (estimate.cases[AIR] - found.air_max_degC) * ~found.recovering
+        ).mean() > BEHIND_K
+        is_hopeless |= (
+            self._expected_bar > aims.pressures.limit_bar + 2 * envelope.suction.margin_bar
+        )
+        return replace(action, diagnostics=Diagnostics(bool(is_hopeless), fallback))
+
+    @property
+    @abstractmethod
+    def _levels(self) -> Floats:
+        """The capacities at which the rack can run."""
+
+    @abstractmethod
+    def _in_force(self) -> Any:
+        """The valves since the last sample. It brings `capacity` up to date."""
+
+    @abstractmethod
+    def _decide(self, estimate: Estimate, aims: Aims) -> tuple[Action, float]:
+        """And the pressure that this should give at the next sample. It sets `capacity`."""

@@ -9,6 +9,8 @@ from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Measurement
 
 DAY_S, _SLOT_S = 86400.0, 300.0
+LONG_S = 7200.0
+"""The time in which today's difference from a forecast is taken to fade."""
 _SLOTS = round(DAY_S / _SLOT_S)
 
 

@@ -1,23 +1,45 @@
-"""The slow layer: a linear programme for the least bill of the whole store.
+"""The slow layer: a nonlinear programme for the least bill of the whole store.
 
-For each kind of case it plans the air, and for each group the evaporation temperature, with racks
-that can run at any fraction. Air and coil are taken to settle within a step, and the food to lag.
+In each step it chooses the air of each kind of case, the suction of each group and the head of each
+condenser, with racks that can run at any fraction. Air and coil are taken to settle within a step,
+and the food to lag.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+import casadi
 import numpy as np
+from casadi import horzcat, repmat, sum1
 
-from optimizers.boundary.arrays import Floats, Indices
+from optimizers.boundary.arrays import Floats
+from optimizers.boundary.design import ByHead, Condenser
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.programme import Programme, Term
+from optimizers.controllers.mpc.programme import Programme, Symbol
 
-# The air is planned to stay this far above its lower limit, which leaves room for the pulses.
-_ROOM_K = 1.0
-# Air that is too warm costs this many times the dearest energy that it can save.
+# Passing a cap, or what a rack or a coil can do, costs this many times the dearest energy.
 _EXCESS_WEIGHT = 10.0
+# Waste is never priced under this share of the usual price, or a negative one would reward it.
+_LEAST_PRICE = 0.02
+# No head is planned further than this above the least.
+_WIDEST_LIFT_K = 30.0
+_NO_CAP_KW = 1e4
+
+
+class Machine(NamedTuple):
+    """What never changes about a group. The fits are polynomials in its pressure."""
+
+    kinds: int
+    evaporation_degC: tuple[float, ...]
+    cooling_kW: tuple[float, ...]
+    """Of a compressor of the mean size, as is the next."""
+    power_kW: tuple[float, ...]
+    by_head: ByHead
+    condenser: Condenser | None
+    feeds: int | None
+    """The group into which it discharges."""
 
 
 class Kinds(NamedTuple):
@@ -26,8 +48,7 @@ class Kinds(NamedTuple):
     food_kWh_K: Floats
     quick_kWh_K: Floats
     """Of air and coil."""
-    lag_h: Floats
-    leak_kW_K: Floats
+    food_kW_K: Floats
     coil_K_kW: Floats
     """How far below the air the refrigerant must boil."""
     lower_degC: Floats
@@ -36,24 +57,37 @@ class Kinds(NamedTuple):
     food_degC: Floats
 
 
-class Prospect(NamedTuple):
-    """What one group expects, in each step."""
+class Loads(NamedTuple):
+    """By kind and step."""
 
-    kinds: Kinds
     gained_kW: Floats
-    """Heat into each kind, were its air at 0 °C."""
-    work: Floats
-    """The rack's power for each kW of cooling, at the highest pressure."""
-    dearer_kW_K: Floats
-    """Its rise for each kelvin of evaporation below that."""
-    warmest_degC: float
-    """The evaporation at that pressure; infinite where the pressure is not the plan's to choose."""
-    spare_K: float
-    """How much lower the evaporation may go for the sake of cooling ahead."""
-    most_kW: Floats
-    """The most cooling that the rack can give."""
-    step_kW: float
-    """The cooling of one compressor."""
+    """Were the air at 0 °C."""
+    leak_kW_K: Floats
+    thawed_K: Floats
+    """How much warmer the defrosts make the air that the food feels."""
+
+
+class Outlook(NamedTuple):
+    """Of a group, by step."""
+
+    others_kW: Floats | float
+    """The cooling that its rack does for other users."""
+    dearness: Floats | float
+    """What the rack draws, over what its data sheet says."""
+    capacity: Floats | float
+    cap_kW: Floats | float
+    lowest_bar: Floats | float
+    highest_bar: Floats | float
+    outdoor_degC: Floats | float
+    least_head_degC: Floats | float
+    """This and the next are the same where the head does not float."""
+    most_head_degC: Floats | float
+
+
+class Prospect(NamedTuple):
+    kinds: Kinds
+    loads: Loads
+    outlook: Outlook
 
 
 class Peak(NamedTuple):
@@ -66,106 +100,168 @@ class Peak(NamedTuple):
 class Tariff(NamedTuple):
     """For each step."""
 
-    hours: Floats
     prices: Floats
     """Relative to the usual one."""
     others_kW: Floats
-    """What the meter carries beside the racks' work for the cases."""
+    """What the meter carries beside racks and condensers."""
     caps_kW: Floats
     peaks: Sequence[Peak]
 
 
 class Course(NamedTuple):
-    """The plan for one group: by kind and step."""
+    """The plan for one group, by step."""
 
     air_degC: Floats
-    cooling_kW: Floats
+    """By kind as well."""
+    bar: Floats
+    head_degC: Floats
+    power_kW: Floats
 
 
 def solve(
-    tariff: Tariff, prospects: Sequence[Prospect], settings: MpcSettings
+    hours: tuple[float, ...],
+    machines: tuple[Machine, ...],
+    prospects: Sequence[Prospect],
+    tariff: Tariff,
+    settings: MpcSettings,
 ) -> tuple[list[Course], list[float]]:
     """Each group's course, and the peak that is planned for each demand charge."""
-    programme, hours = Programme(), tariff.hours
+    caps_kW = [tariff.caps_kW, *(prospect.outlook.cap_kW for prospect in prospects)]
+    is_capped = any(np.isfinite(each).any() for each in caps_kW)
+    limits = settings.switch_kWh, settings.plan_iterations, settings.time_limit_s
+    programme = _written(hours, machines, len(tariff.peaks), is_capped, *limits)
     dearest = max(float(np.abs(tariff.prices).max()), 1.0) + sum(p.price for p in tariff.peaks)
-    groups = [_add_group(programme, tariff, each, dearest, settings) for each in prospects]
-    power = [term for _, _, terms in groups for term in terms]
-    programme.pay(*((np.asarray(kW) * hours * tariff.prices, unknowns) for kW, unknowns in power))
-
-    def at_most(kW: Floats, steps: Indices, *more: Term) -> None:
-        picked = [(np.broadcast_to(k, u.shape)[..., steps], u[..., steps]) for k, u in power]
-        programme.require(kW[steps], *picked, *more)
-
-    left_kW = np.maximum(tariff.caps_kW - tariff.others_kW, 0.0)
-    at_most(left_kW, np.flatnonzero(left_kW < math.inf))
-    peaks = [programme.unknowns((1,), peak.reached_kW) for peak in tariff.peaks]
-    for peak, unknown in zip(tariff.peaks, peaks, strict=True):
-        at_most(-tariff.others_kW, np.flatnonzero(peak.applies), (-1.0, unknown))
-        programme.pay((peak.price, unknown))
-
-    x = programme.solve(settings.plan_iterations, settings.time_limit_s)
-    courses = [Course(x[air], x[cooling]) for air, cooling, _ in groups]
-    return courses, [float(x[peak][0]) for peak in peaks]
-
-
-def _add_group(
-    programme: Programme, tariff: Tariff, prospect: Prospect, dearest: float, settings: MpcSettings
-) -> tuple[Indices, Indices, list[Term]]:
-    """The unknowns of air and cooling, and the terms of the rack's power."""
-    kinds, hours, shape = prospect.kinds, tariff.hours, prospect.gained_kW.shape
-    lower = np.minimum(kinds.lower_degC + _ROOM_K, kinds.upper_degC)
-    # Air that is colder already cannot be helped, and must not fail the plan.
-    lower = np.minimum(lower, np.minimum(kinds.air_degC, kinds.food_degC))
-    gained_kW = np.maximum(prospect.gained_kW, kinds.leak_kW_K * lower)
-
-    def from_now(now: Floats, low: Floats | float) -> tuple[Indices, Indices]:
-        unknowns = np.hstack(
-            [programme.unknowns(now.shape, now, now), programme.unknowns(shape, low)]
+    data: dict[object, Any] = {
+        "prices": np.maximum(tariff.prices, _LEAST_PRICE),
+        "rebates": np.maximum(_LEAST_PRICE - tariff.prices, 0.0) * (tariff.prices < 0),
+        "others_kW": tariff.others_kW,
+        "caps_kW": np.minimum(tariff.caps_kW, _NO_CAP_KW),
+        "excess": _EXCESS_WEIGHT * dearest,
+    }
+    ranges: dict[object, Any] = {"over": (0.0, 0.0, math.inf)}
+    for at, peak in enumerate(tariff.peaks):
+        data |= {("price", at): peak.price, ("applies", at): peak.applies > 0}
+        ranges["peak", at] = peak.reached_kW, peak.reached_kW, math.inf
+    for at, (kinds, loads, outlook) in enumerate(prospects):
+        outlook = outlook._replace(cap_kW=np.minimum(outlook.cap_kW, _NO_CAP_KW))
+        for part in (kinds, loads, outlook):
+            data |= {(name, at): value for name, value in part._asdict().items()}
+        least_degC = outlook.least_head_degC
+        most_degC = np.minimum(outlook.most_head_degC, np.add(least_degC, _WIDEST_LIFT_K))
+        ranges |= {
+            ("air", at): (kinds.lower_degC, kinds.upper_degC, kinds.upper_degC),
+            ("food", at): (-math.inf, kinds.upper_degC, math.inf),
+            ("bar", at): (outlook.lowest_bar, outlook.highest_bar, outlook.highest_bar),
+            ("head", at): (least_degC, np.add(least_degC, _WIDEST_LIFT_K / 3), most_degC),
+            ("power", at): (-math.inf, 0.0, math.inf),
+        }
+    found = programme.solve(data, ranges)
+    courses = [
+        Course(
+            found["air", at],
+            *(found[name, _owner(machines, at, name)][0] for name in ("bar", "head", "power")),
         )
-        return unknowns[:, :-1], unknowns[:, 1:]
+        for at in range(len(machines))
+    ]
+    return courses, [found["peak", at].item() for at in range(len(tariff.peaks))]
 
-    air_before, air = from_now(kinds.air_degC, lower)
-    food_before, food = from_now(kinds.food_degC, -math.inf)
-    cooling, excess = programme.unknowns(shape), programme.unknowns(shape)
-    kept = np.exp(-hours / kinds.lag_h)
-    programme.require(0 * kept, (1, food), (-kept, food_before), (kept - 1, air), exactly=True)
-    food_kW_K, quick_kW_K = kinds.food_kWh_K / hours, kinds.quick_kWh_K / hours
-    programme.require(
-        gained_kW,
-        *((1, cooling), (kinds.leak_kW_K + quick_kW_K, air), (-quick_kW_K, air_before)),
-        *((food_kW_K, food), (-food_kW_K, food_before)),
-        exactly=True,
-    )
-    programme.require(np.broadcast_to(kinds.upper_degC, shape), (1, air), (-1, excess))
-    programme.require(prospect.most_kW, (1, cooling))
-    power: list[Term] = [(prospect.work, cooling)]
-    if prospect.warmest_degC < math.inf:
-        # Cooling ahead may lower the pressure only a little further than holding the limits does.
-        holding_kW = gained_kW - kinds.leak_kW_K * kinds.upper_degC
-        holding_kW = holding_kW + food_kW_K * (1 - kept) * np.maximum(
-            kinds.food_degC - kinds.upper_degC, 0
-        )
-        needed_K = prospect.warmest_degC - (kinds.upper_degC - kinds.coil_K_kW * holding_kW).min(0)
-        deepest_K = np.maximum(needed_K, 0.0) + prospect.spare_K
-        drop = programme.unknowns(hours.shape, 0.0, deepest_K)
-        boiling = (kinds.coil_K_kW, cooling), (-1, air), (-1, drop)
-        programme.require(np.full(shape, -prospect.warmest_degC), *boiling)
-        # Under a negative price, a lower pressure must not pass for a gain.
-        programme.pay((prospect.dearer_kW_K * hours * 2 * np.maximum(-tariff.prices, 0), drop))
-        power.append((prospect.dearer_kW_K, drop))
 
-    # A change of one compressor's cooling is a switch.
-    switches = programme.unknowns((len(hours) - 1,))
-    for sign in (1, -1):
-        change = (sign, cooling[:, 1:]), (-sign, cooling[:, :-1]), (-prospect.step_kW, switches)
-        programme.require(np.zeros(switches.shape), *change)
-    held_kWh_K = kinds.quick_kWh_K + kinds.food_kWh_K * (1 - kept) + kinds.leak_kW_K * hours
-    # Without a credit for the cold that is left, every plan would end by coasting.
-    left = tariff.prices[-1] * prospect.work[-1]
-    programme.pay(
-        (settings.switch_kWh, switches),
-        (_EXCESS_WEIGHT * dearest * prospect.work * held_kWh_K, excess),
-        (left * kinds.food_kWh_K, food[:, -1:]),
-        (left * kinds.quick_kWh_K, air[:, -1:]),
-    )
-    return air, cooling, power
+def _owner(machines: Sequence[Machine], at: int, name: str = "head") -> int:
+    """The first of the groups that share this one's condenser holds the unknown head."""
+    condenser = machines[at].condenser
+    if name != "head" or condenser is None:
+        return at
+    return [machine.condenser for machine in machines].index(condenser)
+
+
+@lru_cache(maxsize=16)
+def _written(
+    hours: tuple[float, ...],
+    machines: tuple[Machine, ...],
+    peaks: int,
+    is_capped: bool,
+    switch_kWh: float,
+    iterations: int,
+    time_limit_s: float,
+) -> Programme:
+    programme, steps, lengths_h = Programme(), len(hours), casadi.DM(hours).T
+
+    def row(name: object) -> Symbol:
+        return programme.given(name, 1, steps)
+
+    def chosen(name: object) -> Symbol:
+        return programme.unknown(name, 1, steps)
+
+    over, store_kW, cost = chosen("over"), row("others_kW"), 0.0
+    fed_kW: dict[int, Symbol] = {}
+    rejected_kW: dict[int, Symbol] = {}
+    # A booster's low stage comes first, since the high one carries its heat.
+    for at, machine in sorted(enumerate(machines), key=lambda each: each[1].feeds is None):
+        bar, power_kW = chosen(("bar", at)), chosen(("power", at))
+        head_degC = chosen(("head", _owner(machines, at)))
+        if machine.feeds is not None:
+            head_degC = _fit(
+                machines[machine.feeds].evaporation_degC, chosen(("bar", machine.feeds))
+            )
+        boils_degC = _fit(machine.evaporation_degC, bar)
+        cases_kW = _add_cases(programme, at, machine.kinds, lengths_h, boils_degC - over)
+        cooling_kW = cases_kW + row(("others_kW", at)) + fed_kW.get(at, 0.0)
+        stronger, dearer = machine.by_head.factors(boils_degC, head_degC)
+        running = cooling_kW / (_fit(machine.cooling_kW, bar) * stronger)
+        drawn_kW = running * _fit(machine.power_kW, bar) * dearer * row(("dearness", at))
+        programme.require(power_kW, drawn_kW, exactly=True)
+        programme.require(running, row(("capacity", at)) + over)
+        if is_capped:
+            programme.require(power_kW, row(("cap_kW", at)) + over)
+        store_kW += power_kW
+        into = fed_kW if machine.feeds is not None else rejected_kW
+        place = _owner(machines, at) if machine.feeds is None else machine.feeds
+        into[place] = into.get(place, 0.0) + cooling_kW + power_kW
+        # A change of one compressor's power is a switch.
+        best_bar = row(("highest_bar", at))
+        one_kW = _fit(machine.power_kW, best_bar)
+        cost += switch_kWh * casadi.sumsqr(casadi.diff(power_kW / one_kW, 1, 1))
+        useful_kW = cases_kW * one_kW / _fit(machine.cooling_kW, best_bar)
+        cost -= casadi.dot(row("rebates"), lengths_h * useful_kW)
+
+    for at, heat_kW in rejected_kW.items():
+        if condenser := machines[at].condenser:
+            lift_K = chosen(("head", at)) - row(("outdoor_degC", at))
+            programme.require(heat_kW / condenser.kW_K, lift_K + over)
+            store_kW += condenser.fans_kW(heat_kW, lift_K)
+    if is_capped:
+        programme.require(store_kW, row("caps_kW") + over)
+    for at in range(peaks):
+        peak_kW = programme.unknown(("peak", at), 1, 1)
+        programme.require(store_kW * row(("applies", at)), peak_kW + 1e-3)
+        cost += programme.given(("price", at), 1, 1) * peak_kW
+    cost += casadi.dot(lengths_h, row("prices") * store_kW + programme.given("excess", 1, 1) * over)
+    programme.minimise(cost, iterations, time_limit_s)
+    return programme
+
+
+def _add_cases(
+    programme: Programme, at: int, count: int, hours: Symbol, boils_degC: Symbol
+) -> Symbol:
+    """The balances of one group's kinds. It returns the cooling that they take together."""
+    steps = hours.numel()
+    kinds = Kinds(*(programme.given((name, at), count, 1) for name in Kinds._fields))
+    loads = Loads(*(programme.given((name, at), count, steps) for name in Loads._fields))
+    air, food = (programme.unknown((name, at), count, steps) for name in ("air", "food"))
+    air_before = horzcat(kinds.air_degC, air[:, :-1])
+    food_before = horzcat(kinds.food_degC, food[:, :-1])
+    kept = casadi.exp(-(kinds.food_kW_K / kinds.food_kWh_K) @ hours)
+    programme.require(food, kept * food_before + (1 - kept) * (air + loads.thawed_K), exactly=True)
+    cooling_kW = loads.gained_kW - loads.leak_kW_K * air
+    cooling_kW -= (kinds.quick_kWh_K @ (1 / hours)) * (air - air_before)
+    cooling_kW -= (kinds.food_kWh_K @ (1 / hours)) * (food - food_before)
+    programme.require(0.0, cooling_kW)
+    # What the food takes up in a defrost, the coils of the other cases must take out.
+    coil_kW = cooling_kW + repmat(kinds.food_kW_K, 1, steps) * loads.thawed_K
+    coil_K = repmat(kinds.coil_K_kW, 1, steps) * coil_kW
+    programme.require(coil_K + repmat(boils_degC, count, 1), air)
+    return sum1(cooling_kW)
+
+
+def _fit(coefficients: tuple[float, ...], bar: Symbol) -> Symbol:
+    return casadi.polyval(casadi.DM(coefficients), bar)

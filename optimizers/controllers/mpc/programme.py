@@ -1,17 +1,20 @@
-"""A linear programme that is written down block by block, and solved by HiGHS."""
+"""A nonlinear programme that is written down once in CasADi, and solved many times by IPOPT."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
+import casadi
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.optimize import linprog
 
-from optimizers.boundary.arrays import Floats, Indices
+from optimizers.boundary.arrays import Floats
 
-Term = tuple[Floats | float, Indices]
-"""Coefficients, and the unknowns that they multiply."""
+Symbol = Any
+
+# A plan need not be exact, and one this small is solved fastest with no scaling or refinement.
+_IPOPT = {"tol": 1e-3, "mu_init": 0.01, "min_refinement_steps": 0, "print_level": 0, "sb": "yes"}
+_IPOPT |= {"mumps_pivot_order": 0, "mumps_permuting_scaling": 0, "mumps_scaling": 0}
 
 
 class PlanError(Exception):
@@ -19,48 +22,57 @@ class PlanError(Exception):
 
 
 class Programme:
+    """Unknowns and data are matrices with names. Their values are given to `solve`."""
+
     def __init__(self) -> None:
-        self._bounds: list[Floats] = []
-        self._costs: list[Term] = []
-        self._entries: dict[bool, list[Any]] = {False: [], True: []}
-        self._limits: dict[bool, list[Floats]] = {False: [], True: []}
+        self._unknowns: dict[object, Symbol] = {}
+        self._data: dict[object, Symbol] = {}
+        self._rows: list[Symbol] = []
+        self._floors: list[Floats] = []
+        self._solver: Any = None
 
-    def unknowns(
-        self, shape: tuple[int, ...], low: ArrayLike = 0.0, high: ArrayLike = math.inf
-    ) -> Indices:
-        first = sum(map(len, self._bounds))
-        self._bounds.append(np.stack([np.broadcast_to(b, shape).ravel() for b in (low, high)], 1))
-        return first + np.arange(math.prod(shape)).reshape(shape)
+    def unknown(self, name: object, rows: int, columns: int) -> Symbol:
+        return self._unknowns.setdefault(name, casadi.SX.sym("x", rows, columns))
 
-    def pay(self, *terms: Term) -> None:
-        self._costs += terms
+    def given(self, name: object, rows: int, columns: int) -> Symbol:
+        return self._data.setdefault(name, casadi.SX.sym("p", rows, columns))
 
-    def require(self, limit: Floats, *terms: Term, exactly: bool = False) -> None:
-        """Each sum is at most its `limit`. A term's further axes, in front, are summed over."""
-        first = sum(map(len, self._limits[exactly]))
-        rows = first + np.arange(limit.size).reshape(limit.shape)
-        for factor, unknowns in terms:
-            self._entries[exactly].append(
-                [a.ravel() for a in np.broadcast_arrays(np.asarray(factor), rows, unknowns)]
-            )
-        self._limits[exactly].append(limit.ravel())
+    def require(self, smaller: Symbol, larger: Symbol, exactly: bool = False) -> None:
+        self._rows.append(rows := casadi.vec(smaller - larger))
+        self._floors.append(np.full(rows.numel(), 0.0 if exactly else -math.inf))
 
-    def solve(self, iterations: int, time_limit_s: float) -> Floats:
-        bounds = np.concatenate(self._bounds)
-        cost = np.zeros(len(bounds))
-        for factor, unknowns in self._costs:
-            np.add.at(cost, unknowns, np.broadcast_to(factor, unknowns.shape))
-        blocks = []
-        for exactly in (False, True):
-            values, rows, columns = map(np.concatenate, zip(*self._entries[exactly], strict=True))
-            limits = np.concatenate(self._limits[exactly])
-            blocks += [
-                sparse.csr_array((values, (rows, columns)), (len(limits), len(cost))),
-                limits,
-            ]
-        options = {"maxiter": iterations, "time_limit": time_limit_s}
-        result = linprog(cost, *blocks, bounds=bounds, method="highs-ds", options=options)
-        if not result.success:
-            raise PlanError(result.message)
-        solution: Floats = result.x
-        return solution
+    def minimise(self, cost: Symbol, iterations: int, time_limit_s: float) -> None:
+        x, p = (casadi.veccat(*each.values()) for each in (self._unknowns, self._data))
+        limits = {"max_iter": iterations, "max_wall_time": time_limit_s}
+        quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+        options = {"ipopt": _IPOPT | limits, **quiet}
+        problem = {"x": x, "p": p, "f": cost, "g": casadi.vertcat(*self._rows)}
+        self._solver = casadi.nlpsol("plan", "ipopt", problem, options)
+
+    def solve(
+        self,
+        data: Mapping[object, ArrayLike],
+        ranges: Mapping[object, tuple[ArrayLike, ArrayLike, ArrayLike]],
+    ) -> dict[object, Floats]:
+        """`ranges` has the least value, a guess and the greatest value of each unknown."""
+
+        def flat(symbols: Mapping[object, Symbol], values: Mapping[object, ArrayLike]) -> Floats:
+            each = (np.broadcast_to(values[name], s.shape) for name, s in symbols.items())
+            return np.concatenate([matrix.ravel("F") for matrix in each])
+
+        low, guess, high = (
+            flat(self._unknowns, {name: each[at] for name, each in ranges.items()})
+            for at in range(3)
+        )
+        given, floors = flat(self._data, data), np.concatenate(self._floors)
+        if not (np.isfinite(given).all() and np.isfinite(guess).all() and (low <= high).all()):
+            raise PlanError("its data are not numbers")
+        found = self._solver(x0=guess, p=given, lbx=low, ubx=high, lbg=floors, ubg=0)
+        if not (stats := self._solver.stats())["success"]:
+            raise PlanError(stats["return_status"])
+        ends = np.cumsum([symbol.numel() for symbol in self._unknowns.values()])
+        parts = np.split(found["x"].full().ravel(), ends[:-1])
+        return {
+            name: part.reshape(symbol.shape, order="F")
+            for (name, symbol), part in zip(self._unknowns.items(), parts, strict=True)
+        }

@@ -1,100 +1,139 @@
-"""The middle layer: search the rack's schedules for the least energy, wear and excess."""
+"""The rack as the keeper of an inventory of cold.
+
+A load between two capacities makes the rack cycle. The larger builds up a reserve, in colder cases
+or a lower pressure, and the smaller uses it up. Holding a reserve wastes power and switching wears,
+so the best depth of the cycle follows from the economic lot size formula.
+"""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimizers.boundary.arrays import Flags, Floats
+from optimizers.boundary.design import mean
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.average import AverageCase
-from optimizers.controllers.mpc.candidates import Schedules, Stages
-from optimizers.controllers.mpc.cycle import Cycle
-from optimizers.controllers.mpc.envelope import Aims
+from optimizers.controllers.mpc.aims import BEHIND_K, SLOW_S, Aims
+from optimizers.controllers.mpc.suction import LOWEST_BAR
 from optimizers.controllers.rack import Rack
-from optimizers.estimation.case_models import AIR
 from optimizers.estimation.evaporators import Evaporators
-from optimizers.estimation.observer import Estimate
 
-# Charges for each case's air above its limit, and for a pressure outside its range.
-# They hold for a switch of up to _USUAL_KJ, and grow for a dearer one.
-_AIR_KW_K2, _PRESSURE_KW_BAR, _USUAL_KJ = 0.5, 300.0, 65.0
-# Beyond this excess the charge on the air turns from square to fourth power.
-_STEEP_K = 0.3
-# The rack is planned to stay above the first pressure, and is stopped at the second.
-_LOWEST_BAR, _CUT_OUT_BAR = 0.5, 0.35
-# The air follows its wall this much later, which lets the reserve be overdrawn for so long.
-_LAG_S = 50.0
-# Pulses leave the mean air this far under its aim.
-_RIPPLE_K = 0.3
-# A prediction this far past a limit is reported as infeasible.
-_HOPELESS_K, _HOPELESS_BAR = 0.5, 0.05
+# Air that is a kelvin too warm costs this many times the rack's power, and rises with its square.
+_EXCESS = 2.0
+# Where cases and manifold store cold at one price, the cases take this much of a surplus first.
+_FLOOR_K = 0.05
+# The air lags its coil, which lets the reserve be overdrawn for so many times that lag.
+_OVERDRAFT = 3.0
+
+
+class Stock(NamedTuple):
+    """The inventory, in kilograms of vapour that the rack has drawn ahead of need."""
+
+    reserve_kg: float
+    room_kg: float
+    """What the cases take of it. The rest lowers the pressure."""
+    in_cases: float
+    """The power that each kilogram wastes there, in kW."""
+    in_manifold: float
+
+    def waste_kW(self, kg: Any) -> Any:
+        beyond_kg = np.maximum(kg - self.room_kg, 0.0)
+        return self.in_cases * (kg - beyond_kg) + self.in_manifold * beyond_kg
+
+    def depth_kg(self, built_kg_s: float, turn_kJ: float) -> float:
+        """For a cycle that builds `built_kg_s` over its period, and pays `turn_kJ` at each end."""
+        wear = 4 * turn_kJ * built_kg_s
+        if wear < self.in_cases * self.room_kg**2:
+            return math.sqrt(wear / self.in_cases)
+        dearer = self.in_manifold - self.in_cases
+        return math.sqrt((wear + dearer * self.room_kg**2) / self.in_manifold)
+
+
+class Cycle(NamedTuple):
+    stock: Stock
+    depth_kg: float
+    cost_kW: float
+    """Of the best cycle, in waste and wear. That is also the waste at its deepest."""
+    warm_kW_kg2: float
+    """The charge on a reserve that is overdrawn."""
+    floor_K: float
+    """Past this much cold, a surplus goes into the manifold and not into the cases."""
 
 
 class Staging:
     def __init__(self, evaporators: Evaporators, rack: Rack, settings: MpcSettings) -> None:
-        self._design, self._evaporators = evaporators.design, evaporators
-        self._rack, self._work_kJ_kg = rack, evaporators.refrigerant.work_kJ_kg
-        self._schedules = Schedules(rack, settings.sample_s)
-        self._switch_kJ = 3600 * settings.switch_kWh
-        self._case = AverageCase(evaporators, self._schedules.step_s)
+        self._evaporators, self._rack, self._sample_s = evaporators, rack, settings.sample_s
+        self._switch_kJ, self._sizes = 3600 * settings.switch_kWh, evaporators.design.sizes
+        self._dwell_s = max(min(rack.min_on_s, rack.min_off_s), settings.sample_s)
+        self._step, self._is_equal = float(self._sizes.min()), not np.ptp(self._sizes)
+        d, self._quick_J_K = evaporators.design.average, float(evaporators.quick_J_K.sum())
+        self._lag_s = 1 / (d.air_wall_W_K * (1 / d.air_J_K + 1 / d.wall_J_K))
+        if not evaporators.stores_cold:
+            self._lag_s = -2 * settings.sample_s  # With no coil to bridge it, the rack must lead.
+        self._leak_W_K = d.cases * mean(evaporators.leak_W_K)
+        # A load is taken to last for about twice SLOW_S. Food and shop take a reserve away.
+        edges_s = np.append(0.0, np.geomspace(10.0, 6 * SLOW_S, 32))
+        self._times_s = (edges_s[1:] + edges_s[:-1]) / 2
+        self._weights_s = -2 * SLOW_S * np.diff(np.exp(-edges_s / (2 * SLOW_S)))
+        self._fades_s = self._quick_J_K / (self._leak_W_K + d.cases * d.food_air_W_K)
 
-    def choose(self, time_s: float, estimate: Estimate, aims: Aims) -> tuple[Stages, bool]:
-        """The best schedule, and whether even that passes a limit."""
-        design, evaporators, schedules = self._design, self._evaporators, self._schedules
-        state, working = estimate.cases.mean(axis=1), aims.working_bar
-        upper = float(aims.upper_degC.mean()) - aims.spread_K
-        kg_J = design.cases / evaporators.cooling_J_kg(working)
-        need_kg_s = kg_J * float(evaporators.holding_W(state, upper)) + estimate.unknown_kg_s
-        need = need_kg_s / design.compressor_kg_s(working)
-        cycle = self._cycle(need, aims)
-        counts, switches = schedules.allowed(time_s, cycle, aims.most_until(schedules.ends_s))
-        capacities = self._rack.ladder[counts.astype(np.intp)]
+    def choose(self, time_s: float, bar: float, aims: Aims) -> tuple[Flags, float]:
+        """The compressors that should run, and `Cycle.floor_K`."""
+        rack, cycle = self._rack, self._cycle(bar, aims)
+        if bar < LOWEST_BAR / 2:  # The cut-out.
+            return np.zeros_like(rack.on), cycle.floor_K
+        gaining_kg_s = (rack.capacity - aims.need) * aims.one_kg_s
+        next_kg = cycle.stock.reserve_kg + gaining_kg_s * self._sample_s / 2
+        is_inside = next_kg >= 0 and cycle.stock.waste_kW(next_kg) <= cycle.cost_kW
+        if is_inside and rack.capacity <= aims.wished:
+            return rack.on, cycle.floor_K
+        options = rack.options(time_s)
+        if options[0] @ self._sizes > aims.pressures.most:
+            options = rack.options(time_s, may_cut_short=True)
+        capacities = options @ self._sizes
+        cost_kJ = self._switch_kJ * (options != rack.on).sum(axis=1)
+        cost_kJ += self._until_the_turn_kJ(cycle, (capacities - aims.need) * aims.one_kg_s)
+        best = np.lexsort((cost_kJ, np.maximum(capacities - aims.wished, 0.0)))[0]
+        return options[best], cycle.floor_K
 
-        kg_bar = design.manifold_kg_bar(working)
-        held_bar, coldest = working, upper - _RIPPLE_K
-        if evaporators.stores_cold:
-            # Whole pulses leave the pressure up to a charge short of where it may be.
-            held_bar -= min(design.refrigerant_kg / kg_bar, working / 4)
-        temperatures, bars = self._case.follow(estimate, capacities, held_bar, coldest)
-        air = temperatures[:, AIR]
-
-        # Vapour that has to be moved anyway is left out: what counts is the work beyond the least
-        # for each kilogram, and the heat that colder cases let in.
-        least_kJ_kg = self._work_kJ_kg(working)
-        drawn_kg_s = capacities * design.swept_m3_s * design.refrigerant.density_kg_m3(bars)
-        cost_kW = drawn_kg_s * (self._work_kJ_kg(bars) - least_kJ_kg)
-        cost_kW -= least_kJ_kg * kg_J * evaporators.leak_W_K * air
-        dearer = max(self._switch_kJ / _USUAL_KJ, 1.0)
-        over_K = np.maximum(air - upper, 0.0)
-        outside_bar = np.maximum(np.maximum(bars - working, _LOWEST_BAR - bars), 0.0)
-        air_kW_K2 = math.sqrt(dearer) * design.cases * _AIR_KW_K2
-        cost_kW += air_kW_K2 * over_K**2 * (1 + (over_K / _STEEP_K) ** 2)
-        cost_kW += dearer * _PRESSURE_KW_BAR * outside_bar
-
-        in_cases_kg = kg_J * self._case.reserve_J(state, temperatures[-1], upper)
-        in_cases_kg += evaporators.stores_cold * _LAG_S * cycle.duty * cycle.compressor_kg_s
-        share = min(least_kJ_kg * evaporators.leak_per_s / cycle.holding_kW_kg, 1.0)
-        reserve_kg = (held_bar - bars[-1]) * kg_bar + share * in_cases_kg
-        cost_kJ = schedules.step_s * cost_kW.sum(axis=0) + self._switch_kJ * switches
-        best = int((cost_kJ + cycle.cost_to_go_kJ(reserve_kg, counts[-1])).argmin())
-
-        if min(estimate.suction_bar, bars[schedules.stride - 1, best]) < _CUT_OUT_BAR:
-            return Stages(schedules.step_s, np.zeros(len(counts))), True
-        infeasible = (
-            over_K[:, best].max() > _HOPELESS_K
-            or bars[:, best].max() > aims.limit_bar + _HOPELESS_BAR
+    def _cycle(self, now_bar: float, aims: Aims) -> Cycle:
+        evaporators, bar = self._evaporators, aims.pressures.working_bar
+        J_kg, kg_bar = evaporators.cooling_J_kg(bar), evaporators.design.manifold_kg_bar(bar)
+        work_kJ_kg, lower_kJ_kg = map(evaporators.refrigerant.work_kJ_kg, (bar, bar - 0.1))
+        work_kJ_kg = max(work_kJ_kg, 1e-6)
+        load_kg_s, kg_K = max(aims.need, self._step / 2) * aims.one_kg_s, self._quick_J_K / J_kg
+        # Neither store is ever quite free, even on a rack whose power ignores its pressure.
+        in_cases = work_kJ_kg * max(self._leak_W_K / self._quick_J_K, 1e-6)
+        in_manifold = max(
+            load_kg_s * (lower_kJ_kg - work_kJ_kg) / (0.1 * kg_bar), 1e-6 * work_kJ_kg
         )
-        return Stages(schedules.step_s, capacities[:, best]), bool(infeasible)
+        floor_K = min(_FLOOR_K * in_manifold / in_cases, BEHIND_K) * evaporators.stores_cold
 
-    def _cycle(self, need: float, aims: Aims) -> Cycle:
-        """The cycle for a load of `need` compressors, with the reserve priced as pressure."""
-        design, bar = self._design, aims.working_bar
-        ladder, count = self._rack.ladder, float(self._rack.count_for(need))
-        low = min(math.floor(count), max(aims.most - 1, 0))
-        # A load near a whole count would otherwise have a cycle without end.
-        duty = min(max(count - low, 0.05), 0.95)
-        step = ladder[low + 1] - ladder[low] if low < self._rack.available else 1.0
-        one_kg_s = design.compressor_kg_s(bar)
-        dearer_kJ_kg_bar = (self._work_kJ_kg(bar - 0.1) - self._work_kJ_kg(bar)) / 0.1
-        load_kg_s = (ladder[low] + duty * step) * one_kg_s
-        holding_kW_kg = load_kg_s * dearer_kJ_kg_bar / design.manifold_kg_bar(bar)
-        return Cycle(low, duty, step * one_kg_s, holding_kW_kg, self._switch_kJ)
+        # A load near a whole count would have a cycle without end. Among unequal compressors,
+        # the next capacity is as a rule two switches away.
+        duty, turn = (min(max(aims.need % 1, 0.05), 0.95), 1) if self._is_equal else (0.5, 2)
+        built_kg_s = self._step * aims.one_kg_s * duty * (1 - duty)
+        overdraft_kg = min(_OVERDRAFT * self._lag_s * built_kg_s, BEHIND_K * kg_K)
+        reserve_kg = (bar - now_bar) * kg_bar + overdraft_kg
+        reserve_kg += aims.stored_J / J_kg * evaporators.stores_cold
+        stock = Stock(reserve_kg, max(floor_K * kg_K + overdraft_kg, 0.0), in_cases, in_manifold)
+        depth_kg = stock.depth_kg(built_kg_s, turn * self._switch_kJ)
+        depth_kg = max(depth_kg, 2 * self._dwell_s * built_kg_s)
+        cost_kW = stock.waste_kW(depth_kg)
+        if reserve_kg > depth_kg / 2 and aims.pressures.sunk_bar > 0:
+            # A pressure that stays low shows that the cases take no more.
+            room_kg = max(reserve_kg - aims.pressures.sunk_bar * kg_bar, 0.0)
+            stock = stock._replace(room_kg=min(room_kg, stock.room_kg))
+        return Cycle(stock, depth_kg, cost_kW, _EXCESS * load_kg_s * work_kJ_kg / kg_K**2, floor_K)
+
+    def _until_the_turn_kJ(self, cycle: Cycle, gaining_kg_s: Floats) -> Floats:
+        """Waste beyond that of the best cycle, until the reserve leaves it at the other end."""
+        stock, now_kg = cycle.stock, cycle.stock.reserve_kg
+        fades_s = self._fades_s * max(now_kg / (stock.room_kg + 1e-3), 1.0)
+        settled_kg = gaining_kg_s[:, None] * fades_s
+        kg = settled_kg + (now_kg - settled_kg) * np.exp(-self._times_s / fades_s)
+        warm_kW = cycle.warm_kW_kg2 * kg**2 - stock.in_manifold * kg
+        waste_kW = np.where(kg < 0, warm_kW, stock.waste_kW(kg) - cycle.cost_kW)
+        has_left = kg < 0 if now_kg > cycle.depth_kg / 2 else (kg > 0) & (waste_kW > 0)
+        waste_kW[has_left & (self._times_s > self._dwell_s)] = 0.0
+        return np.asarray(waste_kW @ self._weights_s)

@@ -6,92 +6,109 @@ from collections.abc import Sequence
 import numpy as np
 
 from optimizers.boundary.arrays import Floats
-from optimizers.boundary.interface import Measurement, Setup
+from optimizers.boundary.interface import ROUTINE_SLOT_S, Measurement, Setup
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.bookkeeping import LONG_S, MEAN_S, Accounts
-from optimizers.controllers.mpc.forecast import Forecast, Yesterday
-from optimizers.controllers.mpc.plan import Peak, Tariff, solve
+from optimizers.controllers.mpc.aims import weight
+from optimizers.controllers.mpc.bookkeeping import Accounts
+from optimizers.controllers.mpc.forecast import LONG_S, Forecast, Yesterday
+from optimizers.controllers.mpc.plan import Course, Peak, Tariff, solve
 from optimizers.controllers.mpc.programme import PlanError
 
-_SHORTEST_S, _LONGEST_S = 300.0, 900.0
-# So many steps have the first length. Later ones are four times as long.
-_FINE_STEPS = 8
-_METER_S, _NEAR_PEAK = 240.0, 0.98
+# The first steps are short. A plan is followed for those, and each later step is so many of them.
+_FINE_STEPS, _COARSE = 8, 4
 # A smaller dip below the limit is not worth following.
-_AHEAD_K = 0.3
+_AHEAD_K = 0.1
 
 
 class Planner:
     def __init__(
-        self, setups: Sequence[Setup], accounts: Sequence[Accounts], settings: MpcSettings
+        self,
+        setups: Sequence[Setup],
+        accounts: Sequence[Accounts],
+        feeds: Sequence[int | None],
+        settings: MpcSettings,
     ) -> None:
         self._accounts, self._settings, self._limits = accounts, settings, setups[0].limits
-        lag_s = np.median(
-            np.concatenate([s.design.food_J_K / s.design.food_air_W_K for s in setups])
-        )
+        self._machines = tuple(map(Accounts.machine, accounts, feeds))
+        lag_s = np.concatenate([s.design.food_J_K / s.design.food_air_W_K for s in setups])
         # The slower the food, the less a short step can add.
-        self._step_s = step_s = _LONGEST_S if lag_s > 4 * _LONGEST_S else _SHORTEST_S
-        count = math.ceil(settings.plan_s / step_s)
-        fine = count if count <= 3 * _FINE_STEPS else _FINE_STEPS
-        places = np.minimum(np.arange(count), fine + (np.arange(count) - fine) // 4)
-        places[:fine] = np.arange(fine)
-        within = places == np.unique(places)[:, None]
-        self._hours = within.sum(axis=1) * step_s / 3600
+        slots = 3 if np.median(lag_s) > 3600 else 1
+        self._step_s = step_s = slots * ROUTINE_SLOT_S
+        count = np.arange(math.ceil(settings.plan_s / step_s))
+        fine = len(count) if len(count) <= 3 * _FINE_STEPS else _FINE_STEPS
+        places = np.minimum(count, fine + (count - fine) // _COARSE)
+        places[:fine] = count[:fine]
+        self._every_s = step_s * max(min(_FINE_STEPS, len(count) // 3), 1)
+        self._places = np.repeat(places, slots)
+        within = self._places == np.unique(places)[:, None]
+        self._hours = tuple((within.sum(axis=1) * ROUTINE_SLOT_S / 3600).tolist())
         self._steps = within / within.sum(axis=1, keepdims=True)
-        self._middles_s = step_s * (np.arange(count) + 0.5)
+        self._middles_s = ROUTINE_SLOT_S * (np.arange(len(self._places)) + 0.5)
         self._prices, self._past, self._now = Forecast(), Yesterday(2), np.zeros(2)
-        self._period, self._start_s = -1, 0.0
-        self._dips_K: list[Floats | None] = [None] * len(setups)
-        self._peak_kW, self._store_kW, self._followed = math.inf, 0.0, 1.0
+        self._slot, self._start_s, self._due_s = -1, 0.0, 0.0
+        self._told: tuple[object, ...] = ()
+        self._air_degC: list[Floats | None] = [None] * len(setups)
+        self.courses: list[Course] = []
+        self.peaks_kW: list[float] = []
         self.has_failed = False
 
-    def update(self, measured: Sequence[Measurement]) -> None:
-        first, sample_s = measured[0], self._settings.sample_s
-        self._prices.record(first)
-        if first.outdoor_degC is not None and first.store_kW is not None:
-            now = first.outdoor_degC, first.store_kW - sum(each.power_kW for each in measured)
-            self._now += sample_s / min(first.time_s + sample_s, MEAN_S) * (now - self._now)
-            self._past.record(first.time_s, self._now)
-        # Cooling ahead gives way as the meter nears the planned peak, whatever the forecast said.
-        store_kW = first.power_kW if first.store_kW is None else first.store_kW
-        self._store_kW += min(sample_s / _METER_S, 1.0) * (store_kW - self._store_kW)
-        is_near = self._store_kW > _NEAR_PEAK * self._peak_kW
-        self._followed += sample_s / self._step_s * (-2 if is_near else 1)
-        self._followed = min(max(self._followed, 0.0), 1.0)
-        period = math.floor(first.time_s / self._step_s)
-        if period > self._period and len(self._hours):
-            self._period, self._start_s = period, first.time_s
-            self._dips_K, self.has_failed = [None] * len(measured), False
-            try:
-                self._plan(measured)
-            except PlanError:
-                self.has_failed = True  # The other layers still keep every limit.
+    def update(self, measured: Sequence[Measurement], fans_kW: float) -> None:
+        first, time_s = measured[0], measured[0].time_s
+        if not self._hours:
+            return
+        if (slot := int(time_s // ROUTINE_SLOT_S)) > self._slot:
+            self._slot = slot
+            self._prices.record(first)
+            cases_kW = sum(each.record_loads() for each in self._accounts)
+            if first.outdoor_degC is not None and first.store_kW is not None:
+                rest_kW = first.store_kW - sum(m.power_kW for m in measured) - fans_kW - cases_kW
+                share = weight(time_s, ROUTINE_SLOT_S, LONG_S)
+                self._now[:] = first.outdoor_degC, self._now[1] + share * (rest_kW - self._now[1])
+                self._past.record(time_s, self._now)
+        # News calls for a plan at once: a notice, or a price that nobody announced.
+        told = (
+            *(m.cap_notice for m in measured),
+            first.price_forecast is None and first.price_per_kWh,
+        )
+        if time_s < self._due_s and told == self._told:
+            return
+        self._told, self._start_s = told, time_s // self._step_s * self._step_s
+        self._due_s = (time_s // self._every_s + 1) * self._every_s
+        self._air_degC, self.peaks_kW, self.has_failed = [None] * len(measured), [], False
+        try:
+            self._plan(measured)
+        except PlanError:
+            self.has_failed = True  # The other layers still keep every limit.
 
-    def ahead_K(self, group: int, time_s: float) -> Floats | None:
-        """How far below its limit each case should be now."""
-        if (dips_K := self._dips_K[group]) is None:
-            return None
-        share = min((time_s - self._start_s) / _SHORTEST_S, 1.0)
-        now_K: Floats = (dips_K[0] + share * (dips_K[1] - dips_K[0])) * self._followed
-        return now_K
+    def aims(self, group: int, time_s: float) -> tuple[Floats | float, float]:
+        """The air and the pressure for now. Each is infinite where the plan cools nothing ahead."""
+        if (air_degC := self._air_degC[group]) is None:
+            return math.inf, math.inf
+        slot = min(int((time_s - self._start_s) // ROUTINE_SLOT_S), len(self._places) - 1)
+        if air_degC[step := self._places[slot]].min() == math.inf:
+            return math.inf, math.inf
+        return air_degC[step], float(self.courses[group].bar[step])
 
     def _plan(self, measured: Sequence[Measurement]) -> None:
         first, steps = measured[0], self._steps
-        times_s = first.time_s + self._middles_s
-        prices = steps @ self._prices.relative(first, times_s)
-        caps_kW = self._limits.power_cap_kW.over(times_s)
-        caps_kW = np.where(steps > 0, caps_kW, math.inf).min(axis=1)
-        is_flat = np.isinf(caps_kW).all() and (prices > 0).all() and np.ptp(prices) < 1e-9
-        if is_flat and first.outdoor_degC is None and not first.demand_charges:
-            return  # Nothing lies ahead to prepare for.
-        outdoor_degC = steps @ self._past.ahead(times_s, self._now)[:, 0]
-        others_kW = steps @ self._past.ahead(times_s, self._now, LONG_S)[:, 1]
-        caps_kW[0] = min(caps_kW[0], others_kW[0] + sum(each.power_cap_kW for each in measured))
-        prospects = []
-        for account in self._accounts:
-            prospect, more_kW = account.prospect(times_s, steps, outdoor_degC - self._now[0])
+        times_s = self._start_s + self._middles_s
+
+        def lowest(values: Floats) -> Floats:
+            return np.asarray(np.where(steps > 0, values, math.inf).min(axis=1))
+
+        prices = steps @ self._prices.relative(first, np.maximum(times_s, first.time_s))
+        outdoor_degC = self._past.ahead(times_s, self._now)[:, 0]
+        if forecast := first.outdoor_forecast:
+            off_K = self._now[0] - forecast.at(first.time_s)
+            outdoor_degC = forecast.over(times_s) + off_K * np.exp(-self._middles_s / LONG_S * 4)
+        others_kW, prospects = self._past.ahead(times_s, self._now, LONG_S)[:, 1], []
+        for account, seen in zip(self._accounts, measured, strict=True):
+            caps_kW = lowest(
+                seen.cap_notice.over(times_s) if seen.cap_notice else times_s + math.inf
+            )
+            prospect, cases_kW = account.prospect(times_s, steps, steps @ outdoor_degC, caps_kW)
             prospects.append(prospect)
-            others_kW += more_kW
+            others_kW = others_kW + cases_kW
         peaks = [
             Peak(
                 charge.price_per_kW / self._prices.usual,
@@ -100,13 +117,13 @@ class Planner:
             )
             for charge in first.demand_charges
         ]
-        tariff = Tariff(self._hours, prices, others_kW, caps_kW, peaks)
-        courses, peaks_kW = solve(tariff, prospects, self._settings)
-        counting = (kW for kW, peak in zip(peaks_kW, peaks, strict=True) if peak.applies[0])
-        self._peak_kW = min(counting, default=math.inf)
-        for at, (course, prospect) in enumerate(zip(courses, prospects, strict=True)):
-            kinds = prospect.kinds
-            dips_K = (kinds.upper_degC - np.hstack([kinds.air_degC, course.air_degC[:, :1]])).T
-            is_ahead = (dips_K[1] > _AHEAD_K) & (course.cooling_kW[:, 0] > 1e-3 * prospect.step_kW)
-            if is_ahead.any():
-                self._dips_K[at] = (dips_K * is_ahead) @ self._accounts[at].members
+        tariff = Tariff(
+            prices, steps @ others_kW, lowest(self._limits.power_cap_kW.over(times_s)), peaks
+        )
+        self.courses, self.peaks_kW = solve(
+            self._hours, self._machines, prospects, tariff, self._settings
+        )
+        for at, (course, prospect) in enumerate(zip(self.courses, prospects, strict=True)):
+            is_ahead = course.air_degC < prospect.kinds.upper_degC - _AHEAD_K
+            kind = self._accounts[at].members.argmax(axis=0)
+            self._air_degC[at] = np.where(is_ahead, course.air_degC, math.inf)[kind].T

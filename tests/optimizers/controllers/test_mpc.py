@@ -9,7 +9,7 @@ import pytest
 
 from cosim import load_scenario
 from cosim.running.direct import score
-from optimizers.controllers.mpc.hierarchy import Mpc
+from optimizers import make
 
 
 class Run(NamedTuple):
@@ -34,12 +34,13 @@ def run(duration_s, keys=None, name="detailed", tell=lambda measured: measured, 
     )
     log = []
 
-    class Logged(Mpc):
+    class Logged:
         def __init__(self, setup):
-            super().__init__(setup, scenario.controller.mpc, scenario.controller)
+            self.inner = make("mpc", setup)
+            self.sample_s = self.inner.sample_s
 
         def step(self, measured):
-            action = super().step(tell(measured))
+            action = self.inner.step(tell(measured))
             seen = measured.time_s, measured.air_degC, measured.power_kW
             log.append((*seen, action.valves, action.compressors))
             return action
@@ -203,8 +204,7 @@ def test_negative_prices_freeze_nothing(tariff):
 def test_a_failed_plan_is_counted_and_the_limits_still_hold(tariff, limit):
     keys = tariff(0.05, 0.5)
     failed = run(1200, keys, **limit)
-    # From the peak on the price is flat, and no plan is needed.
-    assert failed.kpis["fallback_steps"] == np.count_nonzero(failed.time_s < 600)
+    assert failed.kpis["fallback_steps"] == len(failed.time_s)
     assert_inside_limits(failed.kpis)
 
 

@@ -9,25 +9,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from optimizers import Design, Measurement
-from optimizers.controllers.mpc.candidates import Schedules
-from optimizers.controllers.mpc.cycle import Cycle
 from optimizers.controllers.mpc.forecast import Forecast
+from optimizers.controllers.mpc.staging import Stock
 from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR, FOOD, LIQUID, ROWS, WALL
 from optimizers.estimation.evaporators import Walled
+from optimizers.selection.greedy_selection import greedy, greedy_order
+from optimizers.selection.problem import Problem, Response
 
 
-@given(st.floats(0.1, 0.9), st.floats(1, 500))
-def test_the_cycle_has_the_depth_of_least_cost(duty, switch_kJ):
-    cycle = Cycle(1, duty, 0.13, 0.05, switch_kJ)
-    depths = np.geomspace(0.1, 200, 5000)
-    period_s = depths / (0.13 * duty) + depths / (0.13 * (1 - duty))
-    cost_kW = 2 * switch_kJ / period_s + 0.05 * depths / 2
-    assert cycle.depth_kg == pytest.approx(depths[cost_kW.argmin()], rel=0.01)
-    # At either end of the cycle, the count that must go costs exactly one switch more.
-    for reserve, going, coming in ((0.0, 1, 2), (cycle.depth_kg, 2, 1)):
-        costs = cycle.cost_to_go_kJ(np.full(2, reserve), np.array([going, coming]))
-        assert costs[0] - costs[1] == pytest.approx(switch_kJ)
+@given(st.floats(1, 500), st.floats(0, 20), st.floats(0.001, 0.2))
+def test_the_cycle_has_the_depth_of_least_cost(switch_kJ, room_kg, in_cases):
+    stock, built_kg_s = Stock(0.0, room_kg, in_cases, in_manifold=0.2), 0.03
+    depths = np.linspace(0, 400, 40001)[1:]
+    waste_kW = stock.waste_kW(depths).cumsum() / np.arange(1, len(depths) + 1)
+    cost_kW = 2 * switch_kJ * built_kg_s / depths + waste_kW
+    depth = stock.depth_kg(built_kg_s, switch_kJ)
+    assert depth == pytest.approx(depths[cost_kW.argmin()], rel=0.02)
+    assert stock.waste_kW(depth) == pytest.approx(cost_kW.min(), rel=0.02)
 
 
 @given(st.floats(-8, 3), st.floats(0, 0.8), st.sampled_from([10.0, 20.0]), st.floats(1.2, 1.9))
@@ -38,24 +37,49 @@ def test_the_vapour_of_a_pulse_is_close_to_the_full_model(wall, liquid, open_s, 
     model = evaporators.model
     opened, first_kg = model.advance(state, np.array([True]), bar, bar, open_s)
     _, second_kg = model.advance(opened, np.array([False]), bar, bar, 10.0)
-    times_s = np.array([open_s, open_s + 10])
-    vapour_kg = evaporators.vapour_kg(state, bar, np.array([open_s]), times_s)[0]
+    shares = 1.0 * (5 * np.arange(open_s / 5 + 2) < open_s).reshape(-1, 1, 1)
+    vapour_kg = evaporators.trial(state, np.array([[bar]]), shares, 5.0).vapour_kg[[-3, -1], 0, 0]
     assert vapour_kg == pytest.approx(np.cumsum([*first_kg, *second_kg]), rel=0.1)
 
 
-@given(st.integers(1, 4), st.floats(0, 200), st.floats(0, 200), st.randoms(use_true_random=False))
-def test_any_allowed_schedule_keeps_the_minimum_times(size, min_on_s, min_off_s, random):
-    bank = Rack(np.ones(size), min_on_s, min_off_s)
-    schedules, changed_s = Schedules(bank, 10.0), np.full(size, -np.inf)
-    most = np.full(len(schedules.ends_s), float(size))
-    for time_s in np.arange(0.0, 300, 10):
-        counts, _ = schedules.allowed(time_s, Cycle(size // 2, 0.5, 1, 1, 1), most)
-        before = bank.on
-        bank.switch_to(int(random.choice(counts[0].tolist())), time_s)
-        changed = bank.on != before
-        least_s = np.where(before, min_on_s, min_off_s) - 1e-5
-        assert (time_s - changed_s >= least_s)[changed].all()
+@given(st.lists(st.tuples(st.floats(-1, 3), st.floats(0.1, 2)), min_size=1, max_size=8))
+def test_the_valves_are_taken_in_the_order_of_the_papers_greedy(cases):
+    excess, drops = np.array(cases).T
+    problem = Problem(Response.apart(len(cases)), excess[:, None], drops)
+    order = greedy_order(problem, np.ones(len(cases)))
+    for count in range(len(cases) + 1):
+        ours = np.isin(np.arange(len(cases)), order[:count])
+        assert problem.violation(ours) == pytest.approx(greedy(problem, None, count).violation)
+
+
+def test_a_valve_that_takes_more_vapour_for_the_same_gain_comes_later():
+    problem = Problem(Response.apart(3), np.ones((3, 1)), np.ones(3))
+    assert greedy_order(problem, np.array([2.0, 1.0, 0.0])).tolist() == [1, 0]
+
+
+@given(
+    st.lists(st.sampled_from([0.5, 1.0, 1.5]), min_size=1, max_size=5),
+    st.floats(0, 200),
+    st.floats(0, 200),
+    st.randoms(use_true_random=False),
+)
+def test_any_option_of_a_rack_keeps_the_minimum_times(sizes, min_on_s, min_off_s, random):
+    rack, changed_s = Rack(np.array(sizes), min_on_s, min_off_s), np.full(len(sizes), -np.inf)
+    assert rack.options(0) @ sizes == pytest.approx(rack.levels)
+    for time_s in np.arange(0.0, 300, 30):
+        before = rack.on
+        rack.switch(np.array(random.choice(rack.options(time_s).tolist())), time_s)
+        changed = rack.on != before
+        assert (time_s - changed_s >= np.where(before, min_on_s, min_off_s) - 1e-5)[changed].all()
         changed_s[changed] = time_s
+        assert not rack.options(time_s, may_cut_short=True)[0].any()
+
+
+def test_of_equal_compressors_the_one_that_has_run_least_is_offered_first():
+    rack, none = Rack(np.ones(3)), np.zeros(3, dtype=bool)
+    for time_s, on in ((0, [1, 1, 0]), (50, [1, 0, 1]), (200, [0, 0, 0])):
+        rack.prepare(time_s, 0, none, np.array(on, dtype=bool))
+    assert rack.options(200)[1:3].tolist() == [[False, True, False], [False, True, True]]
 
 
 def test_the_guess_from_the_past_repeats_the_changes_of_the_day_before():

@@ -84,11 +84,3 @@ def test_the_integral_does_not_wind_up():
     for t in range(3600):
         step(t, 3, 2.4)
     assert [step(t, 3, 0.4).compressors.sum() for t in range(3600, 3721)][-1] == 0
-
-
-@pytest.mark.parametrize(("need", "running"), [(0.7, [1]), (0.5, [0]), (1.2, [2])])
-def test_a_compressor_that_is_too_large_gives_way_to_the_least_that_will_do(need, running):
-    rack, none = Rack(np.array([0.5, 1.0, 1.5])), np.zeros(3, dtype=bool)
-    rack.prepare(0, need, none, np.array([False, False, True]))
-    rack.trim(0)
-    assert np.flatnonzero(rack.on).tolist() == running

@@ -32,7 +32,7 @@ def measure() -> list[Row]:
             whole_cost.seconds < WHOLE_S,
         ),
         Row(
-            "`--days 2` under `conventional` and `mpc`",
+            "`--days 2` under `conventional`, `mpc` and `ideal`",
             sampled_cost.text,
             f"under {SAMPLED_S} s",
             sampled_cost.seconds < SAMPLED_S,

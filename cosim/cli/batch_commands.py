@@ -166,6 +166,9 @@ def year(
     months: Annotated[
         str, typer.Option(metavar="LIST", help="Only these: Jun-Sep or 1,4,7,10.")
     ] = "all",
+    no_ideal: Annotated[
+        bool, typer.Option("--no-ideal", help="Leave out ideal, the best case of a comparison.")
+    ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     out: Out = None,
@@ -182,7 +185,8 @@ def year(
     from cosim.year.year_table import as_text
     from cosim.year.yearly import run_year
 
-    wish, progress = Wish.of(scenario, overrides, controller, days, months), Progress(shown=True)
+    wish = Wish.of(scenario, overrides, controller, days, months, not no_ideal)
+    progress = Progress(shown=True)
     with open_pool(workers, scheduler, progress) as pool:
         done = run_year(wish, pool, out, force, progress)
     print(as_text(done), flush=True)

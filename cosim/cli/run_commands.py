@@ -20,7 +20,8 @@ from cosim.cli.options import (
 from cosim.files.folder import REPORT
 
 _CHOICES = (
-    "conventional, pi, pi-tuned, linear, greedy, exact, mpc, package.module:Class or file.py:Class."
+    "conventional, pi, pi-tuned, linear, greedy, exact, mpc, ideal, package.module:Class or "
+    "file.py:Class."
 )
 
 

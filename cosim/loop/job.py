@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cosim.errors import InputError
 from cosim.loop import catalogue
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.faults import ActuatorFaults
@@ -111,12 +110,8 @@ class Loop:
         if self.panel.foresees and (exact := scenario.foreseen()) != scenario:
             scenario = exact
             self.panel = catalogue.create(job.controller, scenario, *told)
-        if self.panel.modulates and (reason := job.blueprint.only_switches):
-            name = catalogue.label(scenario.controller.name)
-            raise InputError(
-                f"{name} gives fractions from 0 to 1, but {reason}. Choose a controller that "
-                "switches, or a plant from coldloop's library."
-            )
+        if self.panel.modulates:
+            job.blueprint.check_fractions(catalogue.label(scenario.controller.name))
         tape.declare(self.panel.modulates, self.panel.foresees)
         self.controller = self.panel.controllers[0]
         tape.activity = Activity.PLANT

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from cosim.errors import InputError
 from cosim.plant.adapters import binary, pyfmi_instance
 from cosim.plant.adapters.experiment import Experiment, plan_experiment
 from cosim.plant.matching import data_sheet, parameters, real_store
@@ -35,6 +36,13 @@ class Blueprint:
     """The scenario's keys that change a user's plant, each with both its values."""
     only_switches: str | None = None
     """Why its valves and compressors cannot be given fractions, if they cannot."""
+
+    def check_fractions(self, controller: str) -> None:
+        if self.only_switches:
+            raise InputError(
+                f"{controller} gives fractions from 0 to 1, but {self.only_switches}. Choose a "
+                "controller that switches, or a plant from coldloop's library."
+            )
 
     @property
     def model_exchange(self) -> bool:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from cosim.loop.disturbances import Disturbances
 from cosim.loop.job import Conditions, Job
+from cosim.plant.prepare import Blueprint
 from cosim.running.launch import Launch, Launcher, plant_key
 from cosim.running.progress import Progress
 from cosim.scenario.schema import Scenario
@@ -16,6 +17,8 @@ from cosim.scenario.schema import Scenario
 Contents = Mapping[str, bytes]
 """The bytes of files, by digest."""
 
+IDEAL = "ideal"
+"""The one of our controllers that modulates. That a user's does shows only once it is made."""
 # A model travels as its FMU.
 _NO_MODEL = dict.fromkeys(("model", "libraries"))
 
@@ -54,15 +57,15 @@ class Packer:
         self._launcher, self._remote = Launcher(progress), remote
         self.load = self._launcher.load
         self._files: dict[str, tuple[str, str]] = {}
-        self._inputs: dict[str, frozenset[str]] = {}
+        self._blueprints: dict[str, Blueprint] = {}
 
     def pack(self, scenario: Scenario) -> Parcel:
         launch = self._launcher.launch(scenario)
         scenario, fmu, conditions = launch.scenario, launch.fmu, launch.conditions
-        if (key := plant_key(scenario)) not in self._inputs:
-            self._inputs[key] = frozenset(self._try(launch).blueprint.wiring.inputs.spans)
-        Disturbances(scenario, self._inputs[key])  # It refuses a load with no input.
-        name = scenario.controller.name
+        blueprint = self.blueprint(scenario)
+        Disturbances(scenario, blueprint.wiring.inputs.spans)  # It refuses a load with no input.
+        if (name := scenario.controller.name) == IDEAL:
+            blueprint.check_fractions(name)
         source, attribute = _split_file(name)
         paths = {"file": str(fmu), "ports": scenario.fmu.ports, "controller": source}
         files = {role: self._read(path) for role, path in paths.items() if path}
@@ -80,6 +83,12 @@ class Packer:
         if not self._remote:
             files.pop("controller", None)
         return Parcel(scenario, conditions, files, digest_of(json.dumps(facts, sort_keys=True)))
+
+    def blueprint(self, scenario: Scenario) -> Blueprint:
+        """Of the first scenario with this plant. Its folder is gone, so it cannot be run."""
+        if (key := plant_key(scenario)) not in self._blueprints:
+            self._blueprints[key] = self._try(self._launcher.launch(scenario)).blueprint
+        return self._blueprints[key]
 
     def completed(self, scenario: Scenario) -> Scenario:
         """The scenario with the physical keys that it leaves unset read from its FMU."""

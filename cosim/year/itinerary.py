@@ -13,10 +13,9 @@ from cosim.prices.layout.weekdays import parse_months
 from cosim.prices.tariffs.charges import Charge, Month, Rates
 from cosim.scenario.schema import Dates, Scenario
 from cosim.weather import Calendar
-from cosim.workers.parcel import Packer, Parcel
+from cosim.workers.parcel import IDEAL, Packer, Parcel
 from cosim.year.stand_ins import StandIn, stand_ins
 
-IDEAL = "ideal"
 LEAD_IN_S = 12 * HOUR_S
 
 
@@ -27,6 +26,8 @@ class Wish(NamedTuple):
     """By the name that is shown."""
     days: int | None
     months: set[int]
+    with_ideal: bool
+    """Whether it is to be added to the controllers, if the plant can take it."""
 
     @classmethod
     def of(
@@ -36,6 +37,7 @@ class Wish(NamedTuple):
         controllers: Sequence[str] | None,
         days: int | None,
         months: str,
+        with_ideal: bool = True,
     ) -> "Wish":
         names = controllers or [BASELINE, "mpc"]
         if len(named := {label(name): name for name in names}) < len(names):
@@ -48,7 +50,8 @@ class Wish(NamedTuple):
         ):
             if key in overrides:
                 raise InputError(f"A year sets {key} itself. Leave that out, and give {option}.")
-        return cls(source, overrides, named, days, numbers)
+        with_ideal &= len(named) > 1 and IDEAL not in named
+        return cls(source, overrides, named, days, numbers, with_ideal)
 
 
 class Stretch(NamedTuple):
@@ -89,6 +92,11 @@ def plan(wish: Wish, packer: Packer) -> Itinerary:
     scenario = _completed(wish, packer)
     bare = scenario.model_copy(update={"lead_in_s": 0.0, "duration_s": 1.0})
     first = packer.pack(bare).conditions
+    controllers, notes = dict(wish.controllers), list[str]()
+    if wish.with_ideal and (reason := packer.blueprint(bare).only_switches):
+        notes.append(f"{IDEAL}, the best case, is left out: it gives fractions, but {reason}.")
+    elif wish.with_ideal:
+        controllers[IDEAL] = IDEAL
     start_utc, zone = first.calendar.start_utc, first.calendar.timezone
     rates = (first.tariff and first.tariff.rates) or Rates(timezone=zone)
 
@@ -112,12 +120,12 @@ def plan(wish: Wish, packer: Packer) -> Itinerary:
             ) from None
         parts = stand_ins(replace(seen, calendar=clock), duration_s, wish.days or month.days)
         for at, (start_s, stop_s, *_) in enumerate(parts):
-            for name, controller in wish.controllers.items():
+            for name, controller in controllers.items():
                 span = month.start + start_s, stop_s - start_s, round(scenario.lead_in_s) * 1.0
                 legs.append(Leg(name, len(stretches), at, packed(*span, controller)))
         dates = [clock.local(part.start_s).date().isoformat() for part in parts]
         stretches.append(Stretch(month, rates.of_month(month), parts, dates))
-    return Itinerary(scenario, first, stretches, legs)
+    return Itinerary(scenario, first, stretches, legs, tuple(notes))
 
 
 def _completed(wish: Wish, packer: Packer) -> Scenario:

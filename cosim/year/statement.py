@@ -7,9 +7,10 @@ from typing import Any
 from cosim.outputs.report.score_table import BASELINE, Cell, caveat, is_best_case
 from cosim.outputs.report.verdict import listed
 from cosim.prices.tariffs.charges import MONTH_NAMES
+from cosim.workers.parcel import IDEAL
 from cosim.workers.pool import Kpis
 from cosim.year.accounts import NO_GAIN, RACKS, SAVINGS, Account, month_account, total, with_shares
-from cosim.year.itinerary import IDEAL, Itinerary, Wish
+from cosim.year.itinerary import Itinerary, Wish
 
 # docs/year.md has the trial.
 _ERROR = (

@@ -12,7 +12,7 @@ from cosim.year.statement import Statement
 from cosim.year.year_table import as_csv
 
 _DIFFERENCES = {
-    "controllers": "other controllers",
+    "controllers": "other controllers, or another choice of --no-ideal",
     "days": "other --days",
     "months": "other months",
 }

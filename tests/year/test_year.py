@@ -9,14 +9,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cosim.errors import InputError
 from cosim.loop.job import Conditions
 from cosim.prices.tariffs.billing import Usage
 from cosim.prices.tariffs.charges import Charge, Rates, Tier
+from cosim.running.progress import QUIET
 from cosim.weather import Calendar
 from cosim.weather.observations import made_up_year
+from cosim.workers.parcel import Packer
 from cosim.year.accounts import SAVINGS, month_account, total, with_shares
-from cosim.year.itinerary import Stretch
+from cosim.year.itinerary import Stretch, Wish, plan
 from cosim.year.stand_ins import StandIn, stand_ins
+from tests.plant.specimen import SIZE, Specimens
 
 CONTROLLERS = """
 import pathlib
@@ -51,7 +55,7 @@ def year(cli):
     Path("ours.py").write_text(CONTROLLERS)
 
     def run(*options, out="out"):
-        status, text, messages = cli(*YEAR, *options, "--out", out)
+        status, text, messages = cli(*YEAR, "--no-ideal", *options, "--out", out)
         file = Path(out, "year.json")
         return status, text + messages, json.loads(file.read_text()) if file.exists() else None
 
@@ -93,6 +97,23 @@ def test_a_best_case_is_the_yardstick_and_no_offer(year, rows):
     assert "Oracle is a best case" in text
     assert best["mean_air_excess_K"] > found["totals"]["Steady"]["mean_air_excess_K"]
     assert "more air above its limit" in next(v for v in found["verdict"] if "Oracle has" in v)
+
+
+def test_ideal_joins_a_comparison_if_the_plant_can_take_it(tmp_path, tmp_path_factory):
+    def planned(names, with_ideal=True, **keys):
+        wish = Wish.of("paper", keys, names, 1, "7", with_ideal)
+        return plan(wish, Packer(QUIET, remote=False))
+
+    two = ["pi", "greedy"]
+    assert planned(two).controllers == [*two, "ideal"]
+    assert planned(["ideal", "pi"]).controllers == ["ideal", "pi"]
+    assert (planned(["pi"]).controllers, planned(two, False).controllers) == (["pi"], two)
+    foreign = SIZE | {"fmu.file": str(Specimens(tmp_path_factory.getbasetemp(), tmp_path)())}
+    without = planned(two, **foreign)
+    assert without.controllers == two
+    assert "may read 0.4 as off" in without.notes[0]
+    with pytest.raises(InputError, match="ideal gives fractions"):
+        planned(["pi", "ideal"], **foreign)
 
 
 def test_shares_and_means_by_hand():

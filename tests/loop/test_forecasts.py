@@ -77,7 +77,8 @@ def test_a_controller_that_foresees_is_spared_every_error(dated):
     true, wrong = (load_scenario("supermarket", dated(range(30)) | keys) for keys in ({}, errors))
     exact, oracle, mortal = told(true), told(wrong, Oracle), told(wrong)
     assert repr(oracle.seen) == repr(exact.seen)
-    assert repr(oracle.setup) == repr(exact.setup)
+    assert repr(oracle.setup.design) == repr(exact.setup.design)
+    assert (oracle.setup.air_noise_K, mortal.setup.air_noise_K) == (0, 0.5)
     assert (mortal.seen.outdoor_forecast, mortal.seen.price_forecast) == (None, None)
     assert repr(mortal.setup.design) != repr(exact.setup.design)
     assert mortal.seen.suction_bar != exact.seen.suction_bar

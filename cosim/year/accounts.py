@@ -20,7 +20,7 @@ SAVINGS = {
     "saved_by_lower_peaks": "lower peaks",
 }
 RACKS = "compressor_and_condenser_kWh"
-"""What control can change. The cases' fans, lights and heaters run whatever it does."""
+"""What control can change. It hardly moves the cases' fans, lights and heaters."""
 NO_GAIN = 0.001
 """A saving below this share of the bill is too small to take a share of."""
 _AVERAGED = ("mean_air_excess_K", "suction_excess_fraction")

@@ -15,6 +15,8 @@ from optimizers.estimation.kinds import kinds
 
 # The air is planned to stay this far above its lower limit, which leaves room for the pulses.
 _ROOM_K = 0.7
+# A kelvin colder adds at least this share to a load, or the plan would hold cold for no reason.
+_LEAST_LEAK = 0.01
 
 
 class Accounts:
@@ -96,10 +98,10 @@ class Accounts:
         ratios = self._past.ahead(times_s, self._ratios, LONG_S) @ self.members
         load_W = np.maximum(np.maximum(expected.load_W, 1.0) * ratios, 0.0)
         thawed_K = expected.thawing * load_W / (design.food_air_W_K + expected.shop_W_K)
-        gained_W = load_W + expected.shop_W_K * self._limit_degC
+        leak_W_K = np.maximum(expected.shop_W_K, _LEAST_LEAK * load_W)
+        gained_W = load_W + leak_W_K * self._limit_degC
         gained_kW, leak_kW_K, thawed_K = (
-            self.members @ (steps @ each).T
-            for each in (gained_W / 1000, expected.shop_W_K / 1000, thawed_K)
+            self.members @ (steps @ each).T for each in (gained_W / 1000, leak_W_K / 1000, thawed_K)
         )
         loads = Loads(gained_kW, leak_kW_K, thawed_K / column(self.members.sum(axis=1)))
         starts_s = times_s[steps.argmax(axis=1)].tolist()

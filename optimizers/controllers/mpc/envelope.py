@@ -60,6 +60,8 @@ class Envelope:
             """The cold in store beyond these aims, and the capacity that holds them."""
             air_degC = np.where(is_counted, aim_degC, np.maximum(aim_degC, state[AIR] - BEHIND_K))
             air_degC -= self._below_K
+            if not evaporators.stores_cold:  # The ripple of its air is a load, and no reserve.
+                air_degC = np.minimum(air_degC, state[AIR])
             taken_W = evaporators.holding_W(state, air_degC) + evaporators.model.exchange @ air_degC
             if not is_counted.all():
                 full_W = evaporators.full_W(bar, state[AIR])

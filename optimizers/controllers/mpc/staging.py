@@ -20,10 +20,11 @@ from optimizers.estimation.evaporators import Evaporators
 
 # Air that is a kelvin too warm costs this many times the rack's power, and rises with its square.
 _EXCESS = 2.0
-# Where cases and manifold store cold at one price, the cases take this much of a surplus first.
-_FLOOR_K = 0.05
+# Cases take this much of a surplus where the manifold is twice as dear a store. Where it is the
+# cheaper, a case waits until it is heading at most this far above its aim.
+_FLOOR_K, _CREST_K = 0.8, 0.2
 # The air lags its coil, which lets the reserve be overdrawn for so many times that lag.
-_OVERDRAFT = 3.0
+_OVERDRAFT = 1.35
 
 
 class Stock(NamedTuple):
@@ -57,7 +58,7 @@ class Cycle(NamedTuple):
     warm_kW_kg2: float
     """The charge on a reserve that is overdrawn."""
     floor_K: float
-    """Past this much cold, a surplus goes into the manifold and not into the cases."""
+    """A case that is heading further than this below its aim gets no pulse."""
 
 
 class Staging:
@@ -67,9 +68,9 @@ class Staging:
         self._dwell_s = max(min(rack.min_on_s, rack.min_off_s), settings.sample_s)
         self._step, self._is_equal = float(self._sizes.min()), not np.ptp(self._sizes)
         d, self._quick_J_K = evaporators.design.average, float(evaporators.quick_J_K.sum())
-        self._lag_s = 1 / (d.air_wall_W_K * (1 / d.air_J_K + 1 / d.wall_J_K))
+        self._lag_s = _OVERDRAFT / (d.air_wall_W_K * (1 / d.air_J_K + 1 / d.wall_J_K))
         if not evaporators.stores_cold:
-            self._lag_s = -2 * settings.sample_s  # With no coil to bridge it, the rack must lead.
+            self._lag_s = -3 * settings.sample_s  # With no coil to bridge it, the rack must lead.
         self._leak_W_K = d.cases * mean(evaporators.leak_W_K)
         # A load is taken to last for about twice SLOW_S. Food and shop take a reserve away.
         edges_s = np.append(0.0, np.geomspace(10.0, 6 * SLOW_S, 32))
@@ -107,16 +108,25 @@ class Staging:
         in_manifold = max(
             load_kg_s * (lower_kJ_kg - work_kJ_kg) / (0.1 * kg_bar), 1e-6 * work_kJ_kg
         )
-        floor_K = min(_FLOOR_K * in_manifold / in_cases, BEHIND_K) * evaporators.stores_cold
+        # A low pressure costs only as much as runs against it, so cold goes first into the cases
+        # while the rack is ahead, and comes first out of them while it is behind.
+        dearer = in_manifold / in_cases * self._rack.capacity * aims.one_kg_s / load_kg_s
+        floor_K = min(max(_FLOOR_K * (dearer - 1), -_CREST_K), BEHIND_K) * evaporators.stores_cold
 
         # A load near a whole count would have a cycle without end. Among unequal compressors,
         # the next capacity is as a rule two switches away.
         duty, turn = (min(max(aims.need % 1, 0.05), 0.95), 1) if self._is_equal else (0.5, 2)
         built_kg_s = self._step * aims.one_kg_s * duty * (1 - duty)
-        overdraft_kg = min(_OVERDRAFT * self._lag_s * built_kg_s, BEHIND_K * kg_K)
+        levels = self._rack.levels
+        short = aims.need - levels[max(np.searchsorted(levels, aims.need) - 1, 0)]
+        overdraft_kg = min(self._lag_s * max(short, 0.0) * aims.one_kg_s, BEHIND_K * kg_K)
         reserve_kg = (bar - now_bar) * kg_bar + overdraft_kg
         reserve_kg += aims.stored_J / J_kg * evaporators.stores_cold
-        stock = Stock(reserve_kg, max(floor_K * kg_K + overdraft_kg, 0.0), in_cases, in_manifold)
+        room_K = (
+            min(max(_FLOOR_K * (in_manifold / in_cases - 1), 0.0), BEHIND_K)
+            * evaporators.stores_cold
+        )
+        stock = Stock(reserve_kg, max(room_K * kg_K + overdraft_kg, 0.0), in_cases, in_manifold)
         depth_kg = stock.depth_kg(built_kg_s, turn * self._switch_kJ)
         depth_kg = max(depth_kg, 2 * self._dwell_s * built_kg_s)
         cost_kW = stock.waste_kW(depth_kg)
@@ -124,6 +134,8 @@ class Staging:
             # A pressure that stays low shows that the cases take no more.
             room_kg = max(reserve_kg - aims.pressures.sunk_bar * kg_bar, 0.0)
             stock = stock._replace(room_kg=min(room_kg, stock.room_kg))
+        # Where the cases are the cheap store, their floor moves down with the cycle.
+        floor_K += min(aims.below_K, aims.below_K * room_K / BEHIND_K) * evaporators.stores_cold
         return Cycle(stock, depth_kg, cost_kW, _EXCESS * load_kg_s * work_kJ_kg / kg_K**2, floor_K)
 
     def _until_the_turn_kJ(self, cycle: Cycle, gaining_kg_s: Floats) -> Floats:

@@ -25,7 +25,7 @@ LOWEST_BAR = 0.7
 # How fast the pressure is brought down ahead of a lower limit.
 _RAMP_BAR_S = 0.001
 # The margin under the limit: a least one, plus so many mean errors of prediction.
-_MARGIN_BAR, _MARGIN_ERRORS, _WIDEST_MARGIN_BAR = 0.003, 3.0, 0.15
+_MARGIN_BAR, _MARGIN_ERRORS, _WIDEST_MARGIN_BAR = 0.002, 2.5, 0.15
 
 
 class Suction:
@@ -36,7 +36,7 @@ class Suction:
         self._evaporators, self._shared = evaporators, shared
         self._bars = self._design.refrigerant.bars
         self._one_kW = np.array([self._design.compressor_kW(bar) for bar in self._bars])
-        self._error_bar = 2 * _MARGIN_BAR + setup.suction_noise_bar
+        self._error_bar = 3 * _MARGIN_BAR + setup.suction_noise_bar
         self._sag_bar = self._sunk_bar = self._settled_W = 0.0
         self._holding_W, self._lasting_W = np.zeros((2, setup.design.cases))
         self._last: Pressures | None = None

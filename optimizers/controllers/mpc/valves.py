@@ -18,6 +18,8 @@ from optimizers.watching.watch import Findings
 _LONG_S = 20.0
 # An open valve counts as this much warmer, which spares switches.
 _KEEP_K = 0.1
+# The share of a pulse's cold that has reached the air by the end of the trial.
+_SHOWN = 0.3
 
 
 class Valves:
@@ -92,6 +94,7 @@ class Valves:
         # Feeding much more than the rack draws would leave nothing for the next sample, and the
         # valves would fall into step.
         fed_kg = (SPARE * wanted * aims.one_kg_s - estimate.unknown_kg_s) * self._sample_s
+        fed_kg += max(wanted - aims.need, 0.0) * aims.one_kg_s * self._evaporators.design.fill_s
         fed_kg += max(ceiling_bar - estimate.suction_bar, 0.0) * self._kg_bar
         fits &= self._pulse_kg[order].cumsum() - self._pulse_kg[order] < fed_kg
         fitting = order[: np.count_nonzero(fits)]
@@ -107,11 +110,11 @@ class Valves:
         closed_s = np.where(bank.on, self._whole_samples(bank.rest_s(self._time_s)), self._sample_s)
         band = aims.lower_degC, aims.upper_degC
         is_offered = self._free & evaporators.can_use(state, bar, band, self._pulse_kg, closed_s)
-        above_K = self._closed_degC - aims.upper_degC + aims.below_K + floor_K
-        # J weighs each case by the cold that it holds, and a pulse counts as it will settle.
+        above_K = self._closed_degC - aims.upper_degC + floor_K
+        # J weighs each case by the cold that it holds, and only part of a pulse shows by then.
         weights = np.sqrt(evaporators.quick_J_K)
         excess = column(weights * (above_K + _KEEP_K * bank.on))
-        drops = self._pulse_kg * evaporators.cooling_J_kg(bar) / weights
+        drops = _SHOWN * self._pulse_kg * evaporators.cooling_J_kg(bar) / weights
         problem = Problem(Response.apart(len(weights)), excess, drops)
         return greedy_order(problem, self._pulse_kg * is_offered)
 

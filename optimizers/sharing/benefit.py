@@ -15,8 +15,10 @@ _HORIZON_S, _POINTS = 120.0, 6
 # Further below its pressure limit than this, a store's rack is not what holds its cooling back.
 _SHORT_BAR = 0.05
 # A real group looks further ahead, or its steps would change hands all the time. Its air counts
-# from about so many kelvins under its food's limit, so that food with room to spare goes first.
+# from about so many kelvins under the limit, so that cooling ahead is worth something too.
 _REAL_HORIZON_S, _SOFT_K = 1800.0, 1.0
+# Its wet coils boil on after their valves have shut, and need this share of what is running.
+_STILL_NEEDED = 0.6
 
 
 class Bidder:
@@ -57,10 +59,11 @@ class Bidder:
         boiled_kg_s = np.maximum(drawn_kg_s - estimate.unknown_kg_s, 0.0)
         cooling_W = boiled_kg_s * d.refrigerant.latent_J_kg(limit_bar) / d.cases
         air = self._air[:, :-1] @ state + np.outer(cooling_W, self._air[:, -1])
+        above_K = air - mean(self._limits.air_max_degC)
         if self._is_real:
-            excess = _SOFT_K * np.logaddexp(0.0, (air - mean(self._limits.food_max_degC)) / _SOFT_K)
+            excess = _SOFT_K * np.logaddexp(0.0, above_K / _SOFT_K)
         else:
-            excess = np.maximum(air - mean(self._limits.air_max_degC), 0.0)
+            excess = np.maximum(above_K, 0.0)
         violation_K2s = self._worth * d.cases * self._horizon_s * (excess**2).mean(axis=1)
         return Bid(
             steps_in(capacity, self._steps),
@@ -70,4 +73,5 @@ class Bidder:
             self.draw.most_kW(bar, limit_bar),
             self._steps,
             tuple((-np.diff(violation_K2s)).tolist()),
+            int((np.cumsum(self._steps) <= _STILL_NEEDED * capacity).sum()) * self._is_real,
         )

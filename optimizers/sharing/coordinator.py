@@ -33,6 +33,8 @@ class Bid(NamedTuple):
     """In compressors of that size."""
     benefits_K2s: tuple[float, ...]
     """Of each step."""
+    needed: int = 0
+    """The steps that it cannot lose at once without passing its pressure limit."""
 
 
 class Coordinator:
@@ -75,7 +77,8 @@ class Coordinator:
             priority = owed_s[group] - below * _TURN_S + is_on * _KEEP_S
         # What nobody asks for comes last, and is spread evenly, in case it is needed after all.
         beyond = np.where(is_wanted, 0, 1 + place - running[group])
-        order = np.lexsort((place, ~is_on, -priority, beyond))
+        can_go = place >= np.array([bid.needed for bid in bids])[group]
+        order = np.lexsort((place, ~is_on, -priority, beyond, can_go))
         step_kW = size * drawn_kW[group]
         given = order[step_kW[order].cumsum() <= cap_kW + self._unused_kW]
         self._expected_kW = float(step_kW[given] @ is_wanted[given])

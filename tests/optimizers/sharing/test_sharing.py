@@ -63,6 +63,12 @@ def test_a_compressor_changes_hands_only_for_a_clear_gain():
     assert winner(20) == [0, 1]
 
 
+@pytest.mark.parametrize("rule", ["benefit", "turns"])
+def test_a_rack_keeps_the_steps_that_its_pressure_needs(rule):
+    bids = [bid([9] * 3, running=3), bid([0] * 3, running=3)._replace(needed=2)]
+    assert compressors(shares(rule, bids, 3 * KW)).tolist() == [1, 2]
+
+
 def test_turns_give_each_case_the_same_power_in_the_long_run():
     cases, running, used_kW = np.array([10, 10, 20]), [0, 0, 0], []
     coordinator = Coordinator("turns", cases, 20)

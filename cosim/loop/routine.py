@@ -53,7 +53,7 @@ class Almanac:
         for case, limit_degC in zip(cases, limits_degC, strict=True):
             if id(case.lineup) not in alike:
                 alike[id(case.lineup)] = self._loads(day, case)
-            shop_W_K, shop_degC, load_W, power_W = alike[id(case.lineup)]
+            shop_W_K, shop_degC, load_W, power_W, latent_W = alike[id(case.lineup)]
             load_W = load_W + shop_W_K * (case.sheet.operating_degC - limit_degC)
             load_W += self._error * shop_W_K * (shop_degC - limit_degC)
             defrost = case.sheet.defrost
@@ -65,7 +65,8 @@ class Almanac:
                 power_W = power_W + heating * sizing.sizes(case).heater_W * (
                     1 if defrost.end_degC is None else _HEATED
                 )
-            found = load_W, shop_W_K * (1 + self._error), np.maximum(heating, dripping), power_W
+            thawing_W = np.maximum(heating, dripping) * np.maximum(load_W - latent_W, 0.0)
+            found = load_W, shop_W_K * (1 + self._error), thawing_W, power_W
             columns.append(self._means(day, case.sheet.in_use) * np.array(found))
         return np.stack(columns, axis=-1)
 

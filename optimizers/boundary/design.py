@@ -65,12 +65,12 @@ class ByHead:
 
     head_degC: float = 0.0
     evaporation_degC: float = 0.0
-    cooling: tuple[float, ...] = (0.0,) * 4
-    power: tuple[float, ...] = (0.0,) * 4
+    cooling: tuple[float, ...] = (0.0,) * 3
+    power: tuple[float, ...] = (0.0,) * 3
 
     def terms(self, evaporation_degC: Any, head_degC: Any) -> tuple[Any, ...]:
         up = (head_degC - self.head_degC) / 10
-        return up, up**2, up**3, up * (evaporation_degC - self.evaporation_degC) / 10
+        return up, up**2, up * (evaporation_degC - self.evaporation_degC) / 10
 
     def factors(self, evaporation_degC: Any, head_degC: Any) -> tuple[Any, Any]:
         terms = self.terms(evaporation_degC, head_degC)

@@ -21,8 +21,8 @@ class Routine(NamedTuple):
     load_W: Floats
     """The cooling that holds the air at its upper limit."""
     shop_W_K: Floats
-    thawing: Floats
-    """The share of the slot for which a defrost keeps the valve shut."""
+    thawing_W: Floats
+    """The heat that the air gains while a defrost keeps the valve shut, as a mean over the slot."""
     power_W: Floats
     """Of fans, lights and heaters."""
 

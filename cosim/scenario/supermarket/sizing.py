@@ -61,6 +61,7 @@ class Load(NamedTuple):
     total_W: float
     power_W: float
     """Of its fans, lights, anti-sweat heaters and appliances."""
+    latent_W: float
 
 
 Reader = Callable[[Timetable | str], float]
@@ -166,20 +167,21 @@ def load(case: Case, market: Supermarket, level: Reader, flow: Reader) -> Load:
         own += flow(sheet.stocking_W_m) * (case.lineup.length_m or 0)
         damp = max(0, curve.at(dew if curve.of == "dew-point" else percent))
         conductance = size.shop_W_K * level(sheet.exposure)
-        own += size.latent_W * damp * level(sheet.exposure)
-        return Load(conductance, degC, own + conductance * (degC - cold), power + heaters)
+        own += (latent := size.latent_W * damp * level(sheet.exposure))
+        return Load(conductance, degC, own + conductance * (degC - cold), power + heaters, latent)
     appliances = sum(each.W * level(each.on) for each in sheet.appliances)
     own += flow(sheet.stocking_W) + appliances
-    conductance = 0.0
+    conductance = latent = 0.0
     for surface in (*sheet.surfaces, *sheet.doors):
         outside, damp = air(surface.zone)
         path = surface.area_m2 * surface.U_W_m2K
         if isinstance(surface, Door):
             kg_s = _doorway_kg_s(surface, outside, cold) * flow(surface.open)
             vapour_Pa = damp / 100 * _saturated_Pa(outside) - 0.9 * _saturated_Pa(cold)
-            path, own = path + 1006 * kg_s, own + 2.5e6 * kg_s * max(0, 0.622 * vapour_Pa / 1e5)
+            wet = 2.5e6 * kg_s * max(0, 0.622 * vapour_Pa / 1e5)
+            path, own, latent = path + 1006 * kg_s, own + wet, latent + wet
         conductance, own = conductance + path, own + path * (outside - cold)
-    return Load(conductance, degC, own, power + appliances)
+    return Load(conductance, degC, own, power + appliances, latent)
 
 
 def _doorway_kg_s(door: Door, outside_degC: float, inside_degC: float) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from optimizers.boundary.arrays import Floats
 
-SLOW_S, FAST_S = 600.0, 120.0
-"""What lasts, and what holds now, are means over these times."""
+FAST_S, SLOW_S, LONG_S = 120.0, 600.0, 7200.0
+"""Means over these times say what holds now, what lasts, and how far the data sheet is off."""
 CAP_TIMES_S = np.arange(0.0, SLOW_S + 1, 10.0)
 SPARE = 1.1
 """The pressure is chosen so that the neediest coil could give this many times its load."""

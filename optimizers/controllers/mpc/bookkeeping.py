@@ -6,9 +6,9 @@ import numpy as np
 
 from optimizers.boundary.arrays import Floats, column
 from optimizers.boundary.interface import ROUTINE_SLOT_S, Routine, Setup
-from optimizers.controllers.mpc.aims import SLOW_S, SPARE, weight
+from optimizers.controllers.mpc.aims import LONG_S, SLOW_S, SPARE, weight
 from optimizers.controllers.mpc.fast_layers import GroupLayers
-from optimizers.controllers.mpc.forecast import LONG_S, Yesterday
+from optimizers.controllers.mpc.forecast import Yesterday
 from optimizers.controllers.mpc.plan import Kinds, Loads, Machine, Outlook, Prospect
 from optimizers.estimation.case_models import AIR, FOOD
 from optimizers.estimation.kinds import kinds
@@ -97,7 +97,7 @@ class Accounts:
         layers, design, expected = self._layers, self._design, self._routine(times_s)
         ratios = self._past.ahead(times_s, self._ratios, LONG_S) @ self.members
         load_W = np.maximum(np.maximum(expected.load_W, 1.0) * ratios, 0.0)
-        thawed_K = expected.thawing * load_W / (design.food_air_W_K + expected.shop_W_K)
+        thawed_K = expected.thawing_W / (design.food_air_W_K + expected.shop_W_K)
         leak_W_K = np.maximum(expected.shop_W_K, _LEAST_LEAK * load_W)
         gained_W = load_W + leak_W_K * self._limit_degC
         gained_kW, leak_kW_K, thawed_K = (

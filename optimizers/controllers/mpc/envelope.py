@@ -5,7 +5,7 @@ import numpy as np
 from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import BilevelSettings
-from optimizers.controllers.mpc.aims import BEHIND_K, FAST_S, SLOW_S, SPARE, Aims, Orders
+from optimizers.controllers.mpc.aims import BEHIND_K, FAST_S, LONG_S, SLOW_S, SPARE, Aims, Orders
 from optimizers.controllers.mpc.food import FoodGuard
 from optimizers.controllers.mpc.suction import Suction
 from optimizers.estimation.case_models import AIR
@@ -27,7 +27,7 @@ class Envelope:
         self._air_max_degC = setup.limits.by_case(setup.design.cases).air_max_degC
         self.food = FoodGuard(setup, evaporators)
         self.suction = Suction(setup, evaporators, sample_s, shared)
-        self._below_K = _FIRST_K
+        self._below_K, self._under_K = _FIRST_K, np.zeros(setup.design.cases)
 
     def update(
         self,
@@ -41,7 +41,9 @@ class Envelope:
         """The rack runs at `capacity` of its `levels`, and draws `strength` times its rating."""
         evaporators, state = self._evaporators, estimate.cases
         is_relieved = found.held | (found.air_max_degC > self._air_max_degC)
-        safe = np.minimum(self.food.upper_degC(found.measured.time_s, state), found.air_max_degC)
+        safe = np.minimum(
+            self.food.upper_degC(found.measured.time_s, state, self._under_K), found.air_max_degC
+        )
         upper = safe = np.where(is_relieved, found.air_max_degC, safe)
         pressures = self.suction.choose(found, estimate, safe, orders, levels)
         bar = pressures.working_bar
@@ -50,9 +52,13 @@ class Envelope:
             upper = np.where(is_relieved, safe, np.minimum(safe, planned))
         # A case comes back from its defrost first in the queue, but at the others' pressure.
         is_counted = ~(found.held | found.recovering)
-        over_K = np.minimum(np.maximum(state[AIR] - safe, 0.0), BEHIND_K) - _TOLERATED_K
+        over_K = (
+            np.minimum(np.maximum(state[AIR] - found.air_max_degC, 0.0), BEHIND_K) - _TOLERATED_K
+        )
         self._below_K += self._sample_s / FAST_S * (over_K * (is_counted & (upper == safe))).mean()
         self._below_K = min(max(self._below_K, -BEHIND_K), BEHIND_K)
+        under_K = np.minimum(np.maximum(upper - state[AIR], -BEHIND_K), BEHIND_K)
+        self._under_K += self._sample_s / LONG_S * 2 * is_counted * (under_K - self._under_K)
         one_kg_s = self._design.compressor_kg_s(bar) * strength
         J_kg = evaporators.cooling_J_kg(estimate.suction_bar)
 

@@ -29,13 +29,18 @@ class FoodGuard:
         )
         self._slot, self._warmed_K = -1, np.zeros((1, d.cases))
 
-    def upper_degC(self, time_s: float, state: Floats) -> Floats:
-        """The warmest steady air under which the food stays safe from its present temperature."""
+    def upper_degC(self, time_s: float, state: Floats, under_K: Floats) -> Floats:
+        """The warmest steady air under which the food stays safe from its present temperature.
+
+        The mean air, which is what the food feels, stays `under_K` below its aim.
+        """
         if self._routine and (slot := int(time_s // ROUTINE_SLOT_S)) > self._slot:
             self._slot, self._warmed_K = slot, self._warming_K(time_s)
         room_K = self._safe_degC - state[FOOD] - self._warmed_K
         return self._held(
-            state[FOOD] + (room_K * np.where(self._warmed_K > 0, self._gains, _GAIN)).min(axis=0)
+            state[FOOD]
+            + under_K
+            + (room_K * np.where(self._warmed_K > 0, self._gains, _GAIN)).min(axis=0)
         )
 
     @property
@@ -57,7 +62,7 @@ class FoodGuard:
         assert self._routine
         d, expected = self._design, self._routine(time_s + _AHEAD_S)
         # With no cooling, the air settles where food and shop take its load between them.
-        rise_K = expected.thawing * expected.load_W / (d.food_air_W_K + expected.shop_W_K)
+        rise_K = expected.thawing_W / (d.food_air_W_K + expected.shop_W_K)
         warmed_K, kept = rise_K * (1 - self._kept[1]), self._kept[1]
         for slot in range(1, len(warmed_K)):
             warmed_K[slot] += kept * warmed_K[slot - 1]

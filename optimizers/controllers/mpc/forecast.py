@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimizers.boundary.arrays import Floats
-from optimizers.boundary.interface import Measurement
+from optimizers.boundary.interface import ROUTINE_SLOT_S, Measurement
 
-DAY_S, _SLOT_S = 86400.0, 300.0
-LONG_S = 7200.0
-"""The time in which today's difference from a forecast is taken to fade."""
-_SLOTS = round(DAY_S / _SLOT_S)
+DAY_S = 86400.0
+_SLOTS = round(DAY_S / ROUTINE_SLOT_S)
 
 
 class Yesterday:
@@ -23,7 +21,7 @@ class Yesterday:
         self._before = self.days[0].copy()
 
     def record(self, time_s: float, values: ArrayLike) -> None:
-        slot = int(time_s // _SLOT_S)
+        slot = int(time_s // ROUTINE_SLOT_S)
         row = self.days[slot % _SLOTS]
         if slot != self._slot:
             self._slot, self._count, self._before = slot, 0, row.copy()
@@ -36,9 +34,9 @@ class Yesterday:
 
         The difference from that day is forgotten over `fades_s`.
         """
-        slots = (times_s // _SLOT_S).astype(np.intp) % _SLOTS
+        slots = (times_s // ROUTINE_SLOT_S).astype(np.intp) % _SLOTS
         past = np.where((slots == self._slot % _SLOTS)[:, None], self._before, self.days[slots])
-        kept = np.exp((self._slot * _SLOT_S - times_s) / fades_s)[:, None]
+        kept = np.exp((self._slot * ROUTINE_SLOT_S - times_s) / fades_s)[:, None]
         guess = past + kept * (np.asarray(now) - self._before)
         return np.where(np.isnan(guess), now, guess)
 

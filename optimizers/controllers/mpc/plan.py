@@ -24,7 +24,7 @@ _EXCESS_WEIGHT = 10.0
 # Waste is never priced under this share of the usual price, or a negative one would reward it.
 _LEAST_PRICE = 0.02
 # No head is planned further than this above the least.
-_WIDEST_LIFT_K = 30.0
+_WIDEST_LIFT_K = 20.0
 _NO_CAP_KW = 1e4
 
 

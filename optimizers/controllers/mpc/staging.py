@@ -118,7 +118,7 @@ class Staging:
         duty, turn = (min(max(aims.need % 1, 0.05), 0.95), 1) if self._is_equal else (0.5, 2)
         built_kg_s = self._step * aims.one_kg_s * duty * (1 - duty)
         levels = self._rack.levels
-        short = aims.need - levels[max(np.searchsorted(levels, aims.need) - 1, 0)]
+        short = aims.need - levels[max(int(np.searchsorted(levels, aims.need)) - 1, 0)]
         overdraft_kg = min(self._lag_s * max(short, 0.0) * aims.one_kg_s, BEHIND_K * kg_K)
         reserve_kg = (bar - now_bar) * kg_bar + overdraft_kg
         reserve_kg += aims.stored_J / J_kg * evaporators.stores_cold

@@ -8,9 +8,9 @@ import numpy as np
 from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import ROUTINE_SLOT_S, Measurement, Setup
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.aims import weight
+from optimizers.controllers.mpc.aims import LONG_S, weight
 from optimizers.controllers.mpc.bookkeeping import Accounts
-from optimizers.controllers.mpc.forecast import LONG_S, Forecast, Yesterday
+from optimizers.controllers.mpc.forecast import Forecast, Yesterday
 from optimizers.controllers.mpc.plan import Course, Peak, Tariff, solve
 from optimizers.controllers.mpc.programme import PlanError
 

@@ -16,7 +16,7 @@ from optimizers.watching.watch import Findings
 
 # The longer of the two pulses. The vapour is followed for as long again, or for a sample.
 _LONG_S = 20.0
-# An open valve counts as this much warmer, which spares switches.
+# An open valve counts as this much warmer, or by a third of the floor, which spares switches.
 _KEEP_K = 0.1
 # The share of a pulse's cold that has reached the air by the end of the trial.
 _SHOWN = 0.3
@@ -113,7 +113,7 @@ class Valves:
         above_K = self._closed_degC - aims.upper_degC + floor_K
         # J weighs each case by the cold that it holds, and only part of a pulse shows by then.
         weights = np.sqrt(evaporators.quick_J_K)
-        excess = column(weights * (above_K + _KEEP_K * bank.on))
+        excess = column(weights * (above_K + max(_KEEP_K, floor_K / 3) * bank.on))
         drops = _SHOWN * self._pulse_kg * evaporators.cooling_J_kg(bar) / weights
         problem = Problem(Response.apart(len(weights)), excess, drops)
         return greedy_order(problem, self._pulse_kg * is_offered)

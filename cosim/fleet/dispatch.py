@@ -19,6 +19,8 @@ _CALM_S = 600.0
 _BASELINE_S = 1800.0
 # Real racks track to within about this share, either way, so they are aimed as far under a cap.
 _REAL_MARGIN = 0.005
+# Stores that have the same notice start to cool ahead at the same moment, and take all on offer.
+_OVERBOOKING_AHEAD = 0.02
 _METER, _RACK = COLUMNS.index("mean_power_kW"), COLUMNS.index("mean_rack_kW")
 
 
@@ -32,7 +34,7 @@ class Dispatch:
         # A frozen case needs far more power than a chilled one. No rack goes without a claim.
         usual_kW = np.maximum(uncapped.event_racks_kW, uncapped.event_racks_kW.mean() / 100 or 1.0)
         self._claims = usual_kW if fleet.is_real else np.array(cases, dtype=float)
-        self._coordinator = Coordinator(rule, self._claims, clock.period_s)
+        self._coordinator = Coordinator(rule, self._claims, clock.period_s, _OVERBOOKING_AHEAD)
 
         power_kW = uncapped.column(self._event.column)
         self.caps_kW = np.full(clock.periods, math.inf)

@@ -1,5 +1,6 @@
 """Shares one power cap between suction groups whose compressors are either on or off."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -45,7 +46,11 @@ class Coordinator:
     that gain most for each kW, and `turns` to those furthest behind their equal share.
     """
 
-    def __init__(self, sharing: Sharing, claims: Floats, period_s: float) -> None:
+    def __init__(
+        self, sharing: Sharing, claims: Floats, period_s: float, overbooking: float = math.inf
+    ) -> None:
+        """Power that goes unused is handed out again, up to `overbooking` times the cap."""
+        self._overbooking = overbooking
         self._sharing, self._claims, self._period_s = sharing, claims, period_s
         self._equal_kW: Floats = np.zeros(len(claims))
         self._owed_kJ: Floats = np.zeros(len(claims))
@@ -80,7 +85,8 @@ class Coordinator:
         can_go = place >= np.array([bid.needed for bid in bids])[group]
         order = np.lexsort((place, ~is_on, -priority, beyond, can_go))
         step_kW = size * drawn_kW[group]
-        given = order[step_kW[order].cumsum() <= cap_kW + self._unused_kW]
+        again_kW = min(self._unused_kW, self._overbooking * cap_kW if cap_kW else 0.0)
+        given = order[step_kW[order].cumsum() <= cap_kW + again_kW]
         self._expected_kW = float(step_kW[given] @ is_wanted[given])
         self.is_pressed = len(given) < int(is_wanted.sum())
         # Half of the next step keeps a group from losing one to a slight rise of its pressure.

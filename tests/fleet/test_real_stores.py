@@ -46,7 +46,8 @@ def test_the_racks_shed_their_share_and_come_back_under_the_ceiling(folder, rows
     assert facts["cap_kW"] == pytest.approx(0.8 * uncapped["event_rack_kW"])
     assert 0.19 < capped["rack_shed_fraction"] < 0.26
     assert 0.1 < capped["meter_shed_fraction"] < capped["rack_shed_fraction"]
-    assert 1 < capped["rebound_peak_fraction"] < 1.2
+    # Among three stores, one compressor is a tenth of the power.
+    assert 1 < capped["rebound_peak_fraction"] < uncapped["rebound_peak_fraction"] + 0.1
     assert capped["suction_excess_fraction"] < 0.02
     assert 0 < capped["end_food_warmer_K"] <= capped["max_food_warmer_K"]
     assert abs(2 * capped["compressor_starts"] - capped["compressor_switches"]) <= 3 * 8

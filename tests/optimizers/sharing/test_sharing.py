@@ -89,6 +89,12 @@ def test_power_that_is_given_and_not_used_goes_to_others():
         coordinator.settle(used_kW)
     assert 49 * KW <= used_kW.sum() <= 50 * KW
 
+    wary = Coordinator("benefit", np.ones(100), 20, overbooking=0.05)
+    for _ in range(20):
+        given = compressors(wary.share(bids, 50 * KW))
+        wary.settle(0.5 * KW * given)
+    assert given.sum() == 52
+
 
 @given(st.floats(0, 15), st.floats(0.1, 5))
 def test_each_further_compressor_is_worth_less_and_more_to_a_warmer_store(air_degC, warmer_K):

@@ -7,7 +7,7 @@ from importlib import import_module
 from benchmarks.table import show
 
 SPEED = ("selection", "master", "fmu_speed", "supermarket")
-ALL = (*SPEED, "results", "mpc", "faults", "fleet", "drift", "year", "against_energyplus")
+ALL = (*SPEED, "results", "mpc", "faults", "fleet", "drift", "year", "worth", "against_energyplus")
 
 # As in a run's worker process. It must be set before NumPy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

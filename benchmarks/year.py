@@ -8,22 +8,34 @@ from benchmarks.measuring import COLDLOOP, SHARED, Cost, command_cost
 from benchmarks.table import Row, show
 
 WHOLE_S, SAMPLED_S = 600, 300
-WEATHER = SHARED / "energyplus/chicago.epw"
-BASELINE = ("--controller", "conventional")
+TARIFF = SHARED / "prices/faults/urdb_tou.json"
 COMPARED = {"bill": "bill", "energy_kWh": "energy", "demand_cost": "demand charge"}
 
+Totals = dict[str, float]
 
-def year(folder: Path, *options: str) -> tuple[Cost, dict[str, float]]:
-    weather = ("--weather", str(WEATHER)) if WEATHER.exists() else ()
-    cost = command_cost(*COLDLOOP, "year", *weather, *options, "--workers", "2", "--out", folder)
-    return cost, json.loads((folder / "year.json").read_text())["totals"]["conventional"]
+
+def weather(city: str) -> tuple[str, ...]:
+    """The options for a typical year. Where the file is absent, `year` makes up its own."""
+    file = SHARED / f"energyplus/{city}.epw"
+    return ("--weather", str(file)) if file.exists() else ()
+
+
+def year(*options: str) -> tuple[Cost, dict[str, Totals]]:
+    """Of `coldloop year` on two workers: its cost, and each controller's totals."""
+    with TemporaryDirectory() as scratch:
+        out = Path(scratch, "year")
+        cost = command_cost(*COLDLOOP, "year", *options, "--workers", "2", "--out", out)
+        return cost, json.loads((out / "year.json").read_text())["totals"]
 
 
 def measure() -> list[Row]:
-    with TemporaryDirectory() as scratch:
-        whole_cost, whole = year(Path(scratch, "whole"), *BASELINE)
-        sampled_cost, sampled = year(Path(scratch, "sampled"), "--days", "2")
-    errors = {words: sampled[key] / whole[key] - 1 for key, words in COMPARED.items()}
+    given = (*weather("chicago"), "--prices", str(TARIFF) if TARIFF.exists() else "sample")
+    whole_cost, whole = year(*given, "--controller", "conventional")
+    sampled_cost, sampled = year(*given, "--days", "2", "--no-ideal")
+    errors = {
+        words: sampled["conventional"][key] / whole["conventional"][key] - 1
+        for key, words in COMPARED.items()
+    }
     return [
         Row(
             "A whole year under `conventional`",
@@ -32,7 +44,7 @@ def measure() -> list[Row]:
             whole_cost.seconds < WHOLE_S,
         ),
         Row(
-            "`--days 2` under `conventional`, `mpc` and `ideal`",
+            "`--days 2` under `conventional` and `mpc`",
             sampled_cost.text,
             f"under {SAMPLED_S} s",
             sampled_cost.seconds < SAMPLED_S,

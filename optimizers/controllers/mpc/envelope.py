@@ -27,7 +27,7 @@ class Envelope:
         self._air_max_degC = setup.limits.by_case(setup.design.cases).air_max_degC
         self.food = FoodGuard(setup, evaporators)
         self.suction = Suction(setup, evaporators, sample_s, shared)
-        self._below_K, self._under_K = _FIRST_K, np.zeros(setup.design.cases)
+        self._below_K, self._under_K = _FIRST_K + setup.air_noise_K, np.zeros(setup.design.cases)
 
     def update(
         self,

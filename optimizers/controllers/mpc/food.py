@@ -10,7 +10,7 @@ from optimizers.estimation.evaporators import Evaporators
 # Food is estimated from the air, and is kept this far under its limit for that.
 _MARGIN_K = 0.1
 # Food that is too warm lowers its air by at most so many kelvins for each of its own.
-_GAIN = 3.0
+_GAIN = 4.0
 _AHEAD_S = np.arange(0.0, 12 * 3600, ROUTINE_SLOT_S)
 
 
@@ -37,11 +37,9 @@ class FoodGuard:
         if self._routine and (slot := int(time_s // ROUTINE_SLOT_S)) > self._slot:
             self._slot, self._warmed_K = slot, self._warming_K(time_s)
         room_K = self._safe_degC - state[FOOD] - self._warmed_K
-        return self._held(
-            state[FOOD]
-            + under_K
-            + (room_K * np.where(self._warmed_K > 0, self._gains, _GAIN)).min(axis=0)
-        )
+        # With no defrost ahead, the food's own estimate is near enough to steer by.
+        air_K = np.where(self._warmed_K > 0, room_K * self._gains + under_K, room_K * _GAIN)
+        return self._held(state[FOOD] + air_K.min(axis=0))
 
     @property
     def steady_degC(self) -> Floats:

@@ -13,8 +13,9 @@ from optimizers.boundary.arrays import Floats
 Symbol = Any
 
 # A plan need not be exact, and one this small is solved fastest with no scaling or refinement.
-_IPOPT = {"tol": 1e-3, "mu_init": 0.01, "min_refinement_steps": 0, "print_level": 0, "sb": "yes"}
+_IPOPT = {"tol": 1e-2, "mu_strategy": "adaptive", "mu_oracle": "loqo", "min_refinement_steps": 0}
 _IPOPT |= {"mumps_pivot_order": 0, "mumps_permuting_scaling": 0, "mumps_scaling": 0}
+_IPOPT |= {"print_level": 0, "sb": "yes"}
 
 
 class PlanError(Exception):

@@ -92,7 +92,9 @@ class Staging:
         if options[0] @ self._sizes > aims.pressures.most:
             options = rack.options(time_s, may_cut_short=True)
         capacities = options @ self._sizes
-        cost_kJ = self._switch_kJ * (options != rack.on).sum(axis=1)
+        # Each step past the two nearest capacities is a switch that must be undone as well.
+        switches = (options != rack.on).sum(axis=1) + np.abs(capacities - aims.need) // self._step
+        cost_kJ = self._switch_kJ * switches
         cost_kJ += self._until_the_turn_kJ(cycle, (capacities - aims.need) * aims.one_kg_s)
         best = np.lexsort((cost_kJ, np.maximum(capacities - aims.wished, 0.0)))[0]
         return options[best], cycle.floor_K

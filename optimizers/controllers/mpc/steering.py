@@ -62,7 +62,7 @@ class Planner:
             cases_kW = sum(each.record_loads() for each in self._accounts)
             if first.outdoor_degC is not None and first.store_kW is not None:
                 rest_kW = first.store_kW - sum(m.power_kW for m in measured) - fans_kW - cases_kW
-                share = weight(time_s, ROUTINE_SLOT_S, LONG_S)
+                share = weight(time_s, ROUTINE_SLOT_S, LONG_S) * (time_s > 0)
                 self._now[:] = first.outdoor_degC, self._now[1] + share * (rest_kW - self._now[1])
                 self._past.record(time_s, self._now)
         # News calls for a plan at once: a notice, or a price that nobody announced.
@@ -74,6 +74,8 @@ class Planner:
             return
         self._told, self._start_s = told, time_s // self._step_s * self._step_s
         self._due_s = (time_s // self._every_s + 1) * self._every_s
+        if not time_s:  # The first plan has only the data sheet to go by.
+            self._due_s = min(self._due_s, 3 * ROUTINE_SLOT_S)
         self._air_degC, self.peaks_kW, self.has_failed = [None] * len(measured), [], False
         try:
             self._plan(measured)

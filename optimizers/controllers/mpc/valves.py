@@ -56,7 +56,7 @@ class Valves:
         # Each case takes the pulse that is nearer to what it uses in one cycle of its valve.
         used_J = evaporators.holding_W(state, state[AIR]) * bank.cycle_s
         is_long = (used_J / evaporators.cooling_J_kg(bar)) ** 2 > short_kg * long_kg
-        is_long |= state[AIR] > found.air_max_degC + BEHIND_K
+        is_long |= trial.air_degC[0] > found.air_max_degC + BEHIND_K
         self._run_s = np.where(is_long, long_s, short_s)
         self._pulse_kg = np.where(is_long, long_kg, short_kg)
         self._closed_degC = trial.air_degC[0]

@@ -17,6 +17,8 @@ from optimizers.boundary.interface import ROUTINE_SLOT_S, Routine
 _SLOTS = round(DAY_S / ROUTINE_SLOT_S)
 # A heater that a temperature stops runs for about this share of its time.
 _HEATED = 0.5
+# A heated coil gets at least this warm, and passes heat on by this share of its conductance.
+_HOT_DEGC, _STILL_AIR = 10.0, 0.05
 
 
 class Almanac:
@@ -61,11 +63,13 @@ class Almanac:
                 self._means(day, table, case.defrost_delay_s % DAY_S)
                 for table in (defrost.timetables if defrost else (NEVER, NEVER))
             )
-            if defrost and defrost.kind == "electric":
-                power_W = power_W + heating * sizing.sizes(case).heater_W * (
-                    1 if defrost.end_degC is None else _HEATED
-                )
-            thawing_W = np.maximum(heating, dripping) * np.maximum(load_W - latent_W, 0.0)
+            size, thawing_W = sizing.sizes(case), np.maximum(load_W - latent_W, 0.0)
+            if defrost and defrost.kind != "off-cycle":
+                hot_K = (defrost.end_degC or _HOT_DEGC) - limit_degC
+                thawing_W += _STILL_AIR * size.air_wall_W_K * hot_K
+                share = (defrost.kind == "electric") * (_HEATED if defrost.end_degC else 1)
+                power_W = power_W + heating * size.heater_W * share
+            thawing_W *= np.maximum(heating, dripping)
             found = load_W, shop_W_K * (1 + self._error), thawing_W, power_W
             columns.append(self._means(day, case.sheet.in_use) * np.array(found))
         return np.stack(columns, axis=-1)

@@ -25,6 +25,7 @@ class Envelope:
     ) -> None:
         self._design, self._evaporators, self._sample_s = setup.design, evaporators, sample_s
         self._air_max_degC = setup.limits.by_case(setup.design.cases).air_max_degC
+        self._defrosts = setup.routine is not None
         self.food = FoodGuard(setup, evaporators)
         self.suction = Suction(setup, evaporators, sample_s, shared)
         self._below_K, self._under_K = _FIRST_K + setup.air_noise_K, np.zeros(setup.design.cases)

@@ -38,7 +38,11 @@ class FoodGuard:
             self._slot, self._warmed_K = slot, self._warming_K(time_s)
         room_K = self._safe_degC - state[FOOD] - self._warmed_K
         # With no defrost ahead, the food's own estimate is near enough to steer by.
-        air_K = np.where(self._warmed_K > 0, room_K * self._gains + under_K, room_K * _GAIN)
+        air_K = np.where(
+            self._warmed_K > 0,
+            room_K * self._gains + under_K,
+            room_K * _GAIN + np.minimum(under_K, 0.0),
+        )
         return self._held(state[FOOD] + air_K.min(axis=0))
 
     @property

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Action, Measurement, Setup
 from optimizers.boundary.settings import BilevelSettings, MpcSettings, WatchSettings
@@ -87,6 +89,8 @@ class StoreMpc:
         elif measured.power_cap_kW < caps_kW[0]:
             # A cap from outside comes with no end time, so it is taken to last.
             caps_kW = caps_kW.clip(max=measured.power_cap_kW)
+        if (notice := measured.cap_notice) and notice.at(measured.time_s) == math.inf:
+            caps_kW = np.minimum(caps_kW, notice.over(times_s))  # So the valves can lead the stop.
         return caps_kW
 
     def _heads(self, measured: Sequence[Measurement]) -> tuple[list[float | None], float]:

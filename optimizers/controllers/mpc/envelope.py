@@ -53,9 +53,9 @@ class Envelope:
             upper = np.where(is_relieved, safe, np.minimum(safe, planned))
         # A case comes back from its defrost first in the queue, but at the others' pressure.
         is_counted = ~(found.held | found.recovering)
-        over_K = (
-            np.minimum(np.maximum(state[AIR] - found.air_max_degC, 0.0), BEHIND_K) - _TOLERATED_K
-        )
+        # An aim that only makes room for a defrost may be passed, since its mean is what counts.
+        crest_degC = found.air_max_degC if self._defrosts else safe
+        over_K = np.minimum(np.maximum(state[AIR] - crest_degC, 0.0), BEHIND_K) - _TOLERATED_K
         self._below_K += self._sample_s / FAST_S * (over_K * (is_counted & (upper == safe))).mean()
         self._below_K = min(max(self._below_K, -BEHIND_K), BEHIND_K)
         under_K = np.minimum(np.maximum(upper - state[AIR], -BEHIND_K), BEHIND_K)

@@ -7,7 +7,7 @@ import numpy as np
 from optimizers.boundary.arrays import Floats, Indices, column
 from optimizers.controllers.dwell import Bank
 from optimizers.controllers.mpc.aims import BEHIND_K, SPARE, Aims
-from optimizers.estimation.case_models import AIR
+from optimizers.estimation.case_models import AIR, LOAD
 from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
 from optimizers.selection.greedy_selection import greedy_order
@@ -39,7 +39,9 @@ class Valves:
         self._estimate, self._aims, is_held = estimate, aims, found.held
         if is_held.any():
             bank.switch(np.where(is_held, found.held_open, bank.on), time_s)
-        state, bar = estimate.cases, aims.pressures.ceiling_bar
+        state, bar = estimate.cases.copy(), aims.pressures.ceiling_bar
+        # Neighbours pull each other level, except where they are meant to differ.
+        state[LOAD] += evaporators.model.exchange @ aims.upper_degC
         short_s = max(math.ceil(bank.min_on_s / sample_s), 1) * sample_s
         long_s = max(short_s, math.floor(_LONG_S / sample_s) * sample_s)
         step_s = min(max(sample_s / 2, 5.0), 15.0)
@@ -90,14 +92,17 @@ class Valves:
         on, bars = bank.on & ~self._free, self._coming_bar - wanted * self._drawn_bar
         # The first that does not fit ends the round: a smaller pulse would take its turn.
         after = bars + self._added_bar[order].cumsum(axis=0)
-        fits = (after <= np.maximum(ceiling_bar, np.minimum(bars, limit_bar))).all(axis=1)
+        # A case that is behind need not wait for a pressure that is being lowered for its sake.
+        is_behind = self._closed_degC[order] > aims.upper_degC[order] + BEHIND_K
+        highest_bar = column(np.where(is_behind, limit_bar, ceiling_bar))
+        fits = (after <= np.maximum(highest_bar, np.minimum(bars, limit_bar))).all(axis=1)
         # Feeding much more than the rack draws would leave nothing for the next sample, and the
         # valves would fall into step.
         fed_kg = (SPARE * wanted * aims.one_kg_s - estimate.unknown_kg_s) * self._sample_s
         fed_kg += max(wanted - aims.need, 0.0) * aims.one_kg_s * self._evaporators.design.fill_s
         fed_kg += max(ceiling_bar - estimate.suction_bar, 0.0) * self._kg_bar
         fits &= self._pulse_kg[order].cumsum() - self._pulse_kg[order] < fed_kg
-        fitting = order[: np.count_nonzero(fits)]
+        fitting = order[: np.count_nonzero(fits.cumprod())]
         on[fitting] = True
         bank.switch(on, self._time_s, self._run_s)
         bars += self._added_bar[fitting].sum(axis=0) - (running - wanted) * self._drawn_bar

@@ -1,6 +1,7 @@
 """Fleets shed 20 % of their rack power for 30 minutes: 200 of `detailed`, and 50 real stores.
 
-`python -m benchmarks.fleet supermarket` runs only the fleets of one scenario.
+`python -m benchmarks.fleet supermarket` runs only the fleets of one scenario. Each run of 50
+stores takes about a minute of one core under `conventional`, and six under `mpc`.
 """
 
 import sys
@@ -27,10 +28,9 @@ DETAILED = Request(
 REAL = {
     "supermarket": (
         ("conventional", 0, ("benefit", "turns", "equal")),
-        ("mpc", 0, ("benefit",)),
         ("mpc", 3600, ("benefit",)),
     ),
-    "supermarket-co2": (("conventional", 0, ("benefit",)), ("mpc", 3600, ("benefit",))),
+    "supermarket-co2": (("conventional", 0, ("benefit",)), ("mpc", 3600, ("benefit", "turns"))),
 }
 SHED, REBOUND = 0.2, 1.15
 

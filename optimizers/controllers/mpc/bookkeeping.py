@@ -108,14 +108,11 @@ class Accounts:
         starts_s = times_s[steps.argmax(axis=1)].tolist()
         highest_bar = np.array([*map(layers.envelope.suction.highest_bar, starts_s)])
         highest_bar -= layers.envelope.suction.headroom_bar * layers.evaporators.stores_cold
-        least_degC = most_degC = np.full(len(steps), layers.rating.head_degC)
+        least_degC = np.full(len(steps), layers.rating.head_degC)
         if design.condenser:
-            least_degC = design.condenser.least_head_degC(outdoor_degC)
-            if self._setup.control.conventional.floating_head:
-                most_degC = least_degC + math.inf
-            else:
-                least_degC = np.maximum(least_degC, most_degC)
-                most_degC = least_degC
+            is_fixed = not self._setup.control.conventional.floating_head
+            floated_degC = design.condenser.least_head_degC(outdoor_degC)
+            least_degC = np.maximum(floated_degC, least_degC if is_fixed else -math.inf)
         outlook = Outlook(
             self._others_kW,
             self.dearness,
@@ -125,7 +122,6 @@ class Accounts:
             highest_bar,
             outdoor_degC,
             least_degC,
-            most_degC,
         )
         return Prospect(self._kinds(loads), loads, outlook), expected.power_W.sum(axis=1) / 1000
 

@@ -23,7 +23,7 @@ from optimizers.controllers.mpc.programme import Programme, Symbol
 _EXCESS_WEIGHT = 10.0
 # Waste is never priced under this share of the usual price, or a negative one would reward it.
 _LEAST_PRICE = 0.02
-# No head is planned further than this above the least.
+# No head is planned further than this above what the rated heat needs.
 _WIDEST_LIFT_K = 20.0
 _NO_CAP_KW = 1e4
 
@@ -80,8 +80,6 @@ class Outlook(NamedTuple):
     highest_bar: Floats | float
     outdoor_degC: Floats | float
     least_head_degC: Floats | float
-    """This and the next are the same where the head does not float."""
-    most_head_degC: Floats | float
 
 
 class Prospect(NamedTuple):
@@ -138,7 +136,7 @@ def solve(
         "caps_kW": np.minimum(tariff.caps_kW, _NO_CAP_KW),
         "excess": _EXCESS_WEIGHT * dearest,
     }
-    ranges: dict[object, Any] = {"over": (0.0, 0.0, math.inf)}
+    ranges: dict[object, Any] = {}
     for at, peak in enumerate(tariff.peaks):
         data |= {("price", at): peak.price, ("applies", at): peak.applies > 0}
         ranges["peak", at] = peak.reached_kW, peak.reached_kW, math.inf
@@ -147,12 +145,14 @@ def solve(
         for part in (kinds, loads, outlook):
             data |= {(name, at): value for name, value in part._asdict().items()}
         least_degC = outlook.least_head_degC
-        most_degC = np.minimum(outlook.most_head_degC, np.add(least_degC, _WIDEST_LIFT_K))
+        condenser = machines[at].condenser
+        rated_K = condenser.rated_kW / condenser.kW_K if condenser else 0.0
+        most_degC = np.add(least_degC, rated_K + _WIDEST_LIFT_K)
         ranges |= {
             ("air", at): (kinds.lower_degC, kinds.upper_degC, kinds.upper_degC),
             ("food", at): (-math.inf, kinds.upper_degC, math.inf),
             ("bar", at): (outlook.lowest_bar, outlook.highest_bar, outlook.highest_bar),
-            ("head", at): (least_degC, np.add(least_degC, _WIDEST_LIFT_K / 3), most_degC),
+            ("head", at): (least_degC, np.add(least_degC, rated_K), most_degC),
             ("power", at): (-math.inf, 0.0, math.inf),
         }
     found = programme.solve(data, ranges)
@@ -192,7 +192,7 @@ def _written(
     def chosen(name: object) -> Symbol:
         return programme.unknown(name, 1, steps)
 
-    over, store_kW, cost = chosen("over"), row("others_kW"), 0.0
+    store_kW, cost = row("others_kW"), 0.0
     fed_kW: dict[int, Symbol] = {}
     rejected_kW: dict[int, Symbol] = {}
     # A booster's low stage comes first, since the high one carries its heat.
@@ -204,12 +204,13 @@ def _written(
                 machines[machine.feeds].evaporation_degC, chosen(("bar", machine.feeds))
             )
         boils_degC = _fit(machine.evaporation_degC, bar)
-        cases_kW = _add_cases(programme, at, machine.kinds, lengths_h, boils_degC - over)
+        cases_kW = _add_cases(programme, at, machine.kinds, lengths_h, boils_degC)
         cooling_kW = cases_kW + row(("others_kW", at)) + fed_kW.get(at, 0.0)
         stronger, dearer = machine.by_head.factors(boils_degC, head_degC)
         running = cooling_kW / (_fit(machine.cooling_kW, bar) * stronger)
         drawn_kW = running * _fit(machine.power_kW, bar) * dearer * row(("dearness", at))
         programme.require(power_kW, drawn_kW, exactly=True)
+        over = programme.slack(steps)
         programme.require(running, row(("capacity", at)) + over)
         if is_capped:
             programme.require(power_kW, row(("cap_kW", at)) + over)
@@ -227,15 +228,16 @@ def _written(
     for at, heat_kW in rejected_kW.items():
         if condenser := machines[at].condenser:
             lift_K = chosen(("head", at)) - row(("outdoor_degC", at))
-            programme.require(heat_kW / condenser.kW_K, lift_K + over)
+            programme.require(heat_kW / condenser.kW_K, lift_K + programme.slack(steps))
             store_kW += condenser.fans_kW(heat_kW, lift_K)
     if is_capped:
-        programme.require(store_kW, row("caps_kW") + over)
+        programme.require(store_kW, row("caps_kW") + programme.slack(steps))
     for at in range(peaks):
         peak_kW = programme.unknown(("peak", at), 1, 1)
         programme.require(store_kW * row(("applies", at)), peak_kW + 1e-3)
         cost += programme.given(("price", at), 1, 1) * peak_kW
-    cost += casadi.dot(lengths_h, row("prices") * store_kW + programme.given("excess", 1, 1) * over)
+    excess = programme.given("excess", 1, 1) * sum(programme.slacks)
+    cost += casadi.dot(lengths_h, row("prices") * store_kW + excess)
     programme.minimise(cost, iterations, time_limit_s)
     return programme
 
@@ -255,11 +257,11 @@ def _add_cases(
     cooling_kW = loads.gained_kW - loads.leak_kW_K * air
     cooling_kW -= (kinds.quick_kWh_K @ (1 / hours)) * (air - air_before)
     cooling_kW -= (kinds.food_kWh_K @ (1 / hours)) * (food - food_before)
-    programme.require(0.0, cooling_kW)
+    programme.require(-repmat(programme.slack(steps), count, 1), cooling_kW)
     # What the food takes up in a defrost, the coils of the other cases must take out.
     coil_kW = cooling_kW + repmat(kinds.food_kW_K, 1, steps) * loads.thawed_K
     coil_K = repmat(kinds.coil_K_kW, 1, steps) * coil_kW
-    programme.require(coil_K + repmat(boils_degC, count, 1), air)
+    programme.require(coil_K + repmat(boils_degC - programme.slack(steps), count, 1), air)
     return sum1(cooling_kW)
 
 

@@ -31,12 +31,18 @@ class Programme:
         self._rows: list[Symbol] = []
         self._floors: list[Floats] = []
         self._solver: Any = None
+        self.slacks: list[Symbol] = []
 
     def unknown(self, name: object, rows: int, columns: int) -> Symbol:
         return self._unknowns.setdefault(name, casadi.SX.sym("x", rows, columns))
 
     def given(self, name: object, rows: int, columns: int) -> Symbol:
         return self._data.setdefault(name, casadi.SX.sym("p", rows, columns))
+
+    def slack(self, columns: int) -> Symbol:
+        """A new row of unknowns from 0 up, by which a constraint may give at a price."""
+        self.slacks.append(self.unknown(len(self.slacks), 1, columns))
+        return self.slacks[-1]
 
     def require(self, smaller: Symbol, larger: Symbol, exactly: bool = False) -> None:
         self._rows.append(rows := casadi.vec(smaller - larger))
@@ -61,6 +67,7 @@ class Programme:
             each = (np.broadcast_to(values[name], s.shape) for name, s in symbols.items())
             return np.concatenate([matrix.ravel("F") for matrix in each])
 
+        ranges = {**dict.fromkeys(range(len(self.slacks)), (0.0, 0.0, math.inf)), **ranges}
         low, guess, high = (
             flat(self._unknowns, {name: each[at] for name, each in ranges.items()})
             for at in range(3)

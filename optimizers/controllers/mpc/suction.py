@@ -8,6 +8,7 @@ from optimizers.boundary.arrays import Floats
 from optimizers.boundary.interface import Setup
 from optimizers.boundary.settings import BilevelSettings
 from optimizers.controllers.mpc.aims import (
+    BEHIND_K,
     CAP_TIMES_S,
     FAST_S,
     SLOW_S,
@@ -16,6 +17,7 @@ from optimizers.controllers.mpc.aims import (
     Pressures,
     weight,
 )
+from optimizers.estimation.case_models import AIR
 from optimizers.estimation.evaporators import Evaporators
 from optimizers.estimation.observer import Estimate
 from optimizers.watching.watch import Findings
@@ -103,6 +105,8 @@ class Suction:
         self._lasting_W += weight(time_s, self._sample_s, SLOW_S) * (holding_W - self._lasting_W)
         needs_W = np.array([self._holding_W, np.minimum(self._holding_W, self._lasting_W)])
         needed_degC = evaporators.evaporation_degC(needs_W, air_degC, SPARE)
+        if self._design.suction_bar is not None:  # Frost can outrun the observer.
+            needed_degC -= np.clip(estimate.cases[AIR] - air_degC - BEHIND_K / 2, 0.0, 2.0)
         now, lasting = np.where(found.held | found.recovering, math.inf, needed_degC)
         warmest_degC = min(np.sort(now)[min(1, len(now) - 1)], lasting.min())
         return max(float(self._design.refrigerant.bar_at(warmest_degC)), LOWEST_BAR)

@@ -11,7 +11,7 @@ STEPS, WORK, EACH = 8, 0.5, np.ones(8)
 # The refrigerant boils at 0 °C at the highest pressure, 1.5, and each 0.1 less is 2 K and 10 %.
 RACK = slow.Machine(1, (20.0, -30.0), (10.0,), (-5.0, 12.5), ByHead(), None, None)
 KIND = slow.Kinds(*np.array([3.0, 0.1, 3.0, 0.0, 1.0, 5.0, 5.0, 5.0]).reshape(-1, 1, 1))
-OUTLOOK = slow.Outlook(0.0, 1.0, 9.0, np.inf, 1.0, 1.5, 20.0, 25.0, 25.0)
+OUTLOOK = slow.Outlook(0.0, 1.0, 9.0, np.inf, 1.0, 1.5, 20.0, 25.0)
 
 
 def plan(prices=1.0, gained_kW=20.0, peaks=(), caps_kW=np.inf, racks=(RACK,), **keys):
@@ -67,11 +67,16 @@ def test_a_cap_on_the_meter_or_on_the_rack_is_kept_on_stored_cold(key):
 def test_the_head_is_where_fans_and_rack_together_draw_least():
     by_head, condenser = ByHead(25, 0, power=(0.3, 0, 0, 0)), Condenser(0, 5.0, 2.0, 30)
     rack = RACK._replace(by_head=by_head, condenser=condenser)
-    course, _ = plan(racks=(rack,), least_head_degC=21.0, most_head_degC=np.inf)
+    course, _ = plan(racks=(rack,), least_head_degC=21.0)
     heads = np.linspace(25, 45, 2001)
     rack_kW = 19 * WORK * np.exp(0.03 * (heads - 25))
     total_kW = rack_kW + 2 * ((19 + rack_kW) / 5 / (heads - 20)) ** 4
     assert course.head_degC == pytest.approx(heads[total_kW.argmin()], abs=0.1)
+
+
+def test_a_case_that_loses_heat_does_not_fail_the_plan():
+    course, _ = plan(gained_kW=np.array([20, 20, -5, -5, 20, 20, 20, 20]))
+    assert course.power_kW[-1] == pytest.approx(19 * WORK, rel=0.02)
 
 
 def test_a_boosters_high_stage_carries_the_heat_of_the_low_one():

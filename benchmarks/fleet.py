@@ -28,9 +28,9 @@ DETAILED = Request(
 REAL = {
     "supermarket": (
         ("conventional", 0, ("benefit", "turns", "equal")),
-        ("mpc", 3600, ("benefit",)),
+        ("mpc", 3600, ("turns",)),
     ),
-    "supermarket-co2": (("conventional", 0, ("benefit",)), ("mpc", 3600, ("benefit", "turns"))),
+    "supermarket-co2": (("conventional", 0, ("benefit",)), ("mpc", 3600, ("turns",))),
 }
 SHED, REBOUND = 0.2, 1.15
 
@@ -58,7 +58,7 @@ def _printed(request: Request) -> Fleet:
 
 def _real(scenario: str) -> list[Row]:
     *_, fleet = [real_fleet(scenario, *run) for run in REAL[scenario]]
-    scores, name = fleet.scores["benefit"], f"{len(fleet.stores)} of `{scenario}`"
+    scores, name = fleet.scores["turns"], f"{len(fleet.stores)} of `{scenario}`"
     shed, peak = scores["rack_shed_fraction"], scores["rebound_peak_fraction"]
     outside = scores["stores_with_food_outside"]
     return [

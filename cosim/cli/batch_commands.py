@@ -119,7 +119,10 @@ def fleet(
     ] = None,
     sharing: Annotated[
         list[str] | None,
-        typer.Option(metavar="benefit|turns|equal", help="Default: benefit. Repeat to compare."),
+        typer.Option(
+            metavar="benefit|turns|equal",
+            help="Default: benefit; real stores turns. Repeat to compare.",
+        ),
     ] = None,
     period: Annotated[
         float | None,
@@ -143,7 +146,7 @@ def fleet(
     from cosim.workers.opening import open_pool
 
     event, progress = Event.of(at, length, cap, cut, notice, ceiling), Progress(shown=True)
-    sources, rules = scenarios or ["detailed"], sharing or ["benefit"]
+    sources, rules = scenarios or ["detailed"], sharing or []
     request = Request(event, sources, overrides, stores, seed, rules, period)
     with open_pool(workers, scheduler, progress) as pool:
         done = run_fleet(request, pool, out, force, progress)

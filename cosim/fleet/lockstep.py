@@ -42,7 +42,7 @@ def run_fleet(
     request: Request, pool: Pool, out: Path | None, force: bool, progress: Progress
 ) -> Fleet:
     """However it ends, the folder keeps the rows so far, and says whether they are complete."""
-    rules = [None, *map(_rule, dict.fromkeys(request.sharing))]
+    asked = [*map(_rule, dict.fromkeys(request.sharing))]
     folder = files.choose(out, f"{Path(request.sources[0]).stem}-fleet")
     files.check(folder, FLEET_FILES, force)
     packer = Packer(progress, pool.is_remote)
@@ -51,7 +51,7 @@ def run_fleet(
         progress.say("pi and pi-tuned obey no cap, so a store under either takes what it likes.")
     name = UNCAPPED
     try:
-        for rule in rules:
+        for rule in (None, *(asked or map(_rule, fleet.request.sharing))):
             with progress.bar(name := rule or UNCAPPED, fleet.clock.periods) as tell:
                 _run(fleet, rule, pool, packer.contents, force, tell)
     except (RunError, InputError, OSError, KeyboardInterrupt) as error:
@@ -67,7 +67,7 @@ def run_fleet(
         kept = f"{fleet.error}\nThe rows so far are in {folder}, marked incomplete."
         raise (Interrupted if is_interrupt else RunError)(kept) from None
     fleet.error = None
-    worst = fleet.scores[request.sharing[0]]["worst_store"]["number"]
+    worst = fleet.scores[fleet.request.sharing[0]]["worst_store"]["number"]
     files.write_whole(folder / WORST_STORE, complete_toml(fleet.stores[worst - 1].scenario))
     _close(fleet, with_report=True)
     return fleet
@@ -101,7 +101,9 @@ def _assemble(request: Request, packer: Packer) -> tuple[Request, list[Parcel], 
         for scenario in scenarios
     ]
     stores = make_stores(scenarios, request.stores, request.seed, packer)
-    return replace(request, event=event), stores, clock
+    # A real store's bid knows nothing of its defrosts, so taking turns is safer for its food.
+    sharing = request.sharing or ("turns" if has_real else "benefit",)
+    return replace(request, event=event, sharing=sharing), stores, clock
 
 
 def _run(

@@ -26,7 +26,7 @@ class Request:
     overrides: Mapping[str, object] = field(default_factory=dict)
     stores: int | None = None
     seed: int = 0
-    sharing: Sequence[str] = ("benefit",)
+    sharing: Sequence[str] = ()
     period_s: float | None = None
 
 

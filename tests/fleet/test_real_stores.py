@@ -52,7 +52,7 @@ def test_the_racks_shed_their_share_and_come_back_under_the_ceiling(folder, rows
     assert 0 < capped["end_food_warmer_K"] <= capped["max_food_warmer_K"]
     assert abs(2 * capped["compressor_starts"] - capped["compressor_switches"]) <= 3 * 8
 
-    own = [row for row in rows(folder / "fleet.csv") if row["sharing"] == "benefit"]
+    own = [row for row in rows(folder / "fleet.csv") if row["sharing"] == "turns"]
     caps, racks = (
         np.array([float(r[k] or "inf") for r in own]) for k in ("cap_kW", "mean_rack_kW")
     )
@@ -79,7 +79,7 @@ def test_a_cap_in_kW_is_on_the_whole_meter(cli, folder, no_report):
     given = ["--cap", 0.85 * usual_kW, "--start", "2023-07-03T15:00", "--out", "out"]
     status, out, _ = cli("fleet", "supermarket", *options.split(), *given)
     assert (status, "on its whole meter" in out) == (0, True)
-    capped = json.loads(Path("out/fleet.json").read_text())["runs"]["benefit"]
+    capped = json.loads(Path("out/fleet.json").read_text())["runs"]["turns"]
     assert capped["event_power_kW"] == pytest.approx(0.85 * usual_kW, rel=0.04)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from cosim import load_scenario
 from cosim.running.direct import score
-from optimizers import make
+from optimizers import Schedule, make
 
 
 class Run(NamedTuple):
@@ -183,6 +183,19 @@ def test_a_cap_from_outside_goes_before_a_minimum_on_time():
     assert result.compressors[result.time_s == 290].any()
     assert not result.compressors[result.time_s >= 300].any()
     assert result.kpis["infeasible_steps"] > 0
+
+
+def test_it_cools_ahead_of_a_cap_of_which_it_has_notice():
+    notice = Schedule((0.0, 1200.0), (np.inf, 0.0))
+
+    def tell(measured):
+        cap_kW, told = notice.at(measured.time_s), notice if measured.time_s >= 300 else None
+        return replace(measured, power_cap_kW=cap_kW, cap_notice=told)
+
+    result = run(1500, tell=tell)
+    assert result.mean_air(300) > 4
+    assert result.mean_air(1200) < 3
+    assert result.kpis["suction_excess_fraction"] <= 0.01
 
 
 def test_cooling_ahead_of_a_peak_saves_money(tariff):

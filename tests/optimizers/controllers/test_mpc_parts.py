@@ -2,14 +2,18 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optimizers import Design, Measurement
+from optimizers import DemandCharge, Design, Measurement, Schedule, Setup
+from optimizers.boundary.interface import Routine
+from optimizers.controllers.mpc.food import FoodGuard
 from optimizers.controllers.mpc.forecast import Forecast
+from optimizers.controllers.mpc.peak_guard import PeakGuard
 from optimizers.controllers.mpc.staging import Stock
 from optimizers.controllers.rack import Rack
 from optimizers.estimation.case_models import AIR, FOOD, LIQUID, ROWS, WALL
@@ -99,3 +103,33 @@ def test_the_guess_from_the_past_repeats_the_changes_of_the_day_before():
 def test_reading_the_settings_loads_no_solver():
     code = "import sys, cosim.loop.catalogue; sys.exit('mpc.plan' in str(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_air_leaves_the_food_just_the_room_that_its_next_defrost_takes():
+    design = Design(1, 1, 1.0, food_kg=3000.0, ambient_W_K=100.0)
+
+    def routine(times_s):
+        each = np.ones((len(times_s), 1))
+        is_thawing = ((times_s >= 14400) & (times_s < 16200))[:, None]
+        return Routine(2400 * each, 100 * each, 2400.0 * is_thawing, 0 * each)
+
+    state, food_degC = np.full((ROWS, 1), 4.5), 4.5
+    guard = FoodGuard(Setup(design, routine=routine), Walled(design))
+    air_degC = guard.upper_degC(0.0, state, np.zeros(1)).item()
+    for time_s in range(0, 16200, 10):  # With no cooling, the air rises by 2400 W over 400 W/K.
+        food_degC += 10 * 300 / 3e6 * (air_degC + 6 * (time_s >= 14400) - food_degC)
+    assert food_degC == pytest.approx(4.9, abs=0.03)
+    assert FoodGuard(Setup(design), Walled(design)).upper_degC(0.0, state, np.zeros(1)) == 5
+
+
+def test_what_a_window_is_over_must_be_made_up_before_it_ends():
+    def room_kW(time_s, store_kW, ends_s=86400.0):
+        charge = DemandCharge(1.0, Schedule.of(1), 900.0, 40.0, ends_s)
+        seen = Measurement(time_s, np.zeros(1), None, 1.5, 0, demand_charges=(charge,))
+        return guard.room_kW(replace(seen, store_kW=store_kW), [50.0])
+
+    guard = PeakGuard(30.0)
+    rooms_kW = [room_kW(time_s, 54.0) for time_s in range(0, 451, 30)]
+    assert [rooms_kW[0], rooms_kW[-1]] == pytest.approx([-4, -8])
+    # A new billing period counts its windows from another end.
+    assert room_kW(900, 45.0, ends_s=30 * 86400.0) == pytest.approx(5)

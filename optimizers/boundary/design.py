@@ -31,6 +31,8 @@ class Condenser:
     approaches_K: tuple[float, float] = (0.0, 0.0)
     """The least lift of a gas cooler over the outdoor air, up to `transition_degC` and above."""
     transition_degC: float = 0.0
+    name: str = ""
+    """It tells two alike condensers from one that is shared."""
 
     @property
     def fan_law(self) -> int:

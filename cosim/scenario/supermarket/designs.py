@@ -86,7 +86,7 @@ def _designs(same: _Same) -> tuple[Design, ...]:
         if sheet.is_gas_cooler:
             lifts_K = sheet.subcritical_K, sheet.approach_K
             told = replace(told, approaches_K=lifts_K, transition_degC=sheet.transition_degC)
-        sides[name] = high, told
+        sides[name] = high, replace(told, name=name)
     return tuple(_design(market, name, *sides[market.condenser_of(name)]) for name in market.groups)
 
 

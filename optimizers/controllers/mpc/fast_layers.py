@@ -15,6 +15,9 @@ from optimizers.estimation.evaporators import evaporators_of
 from optimizers.estimation.observer import Estimate, Observer
 from optimizers.watching.watch import Findings, Watch
 
+# A rack whose sheet shows no effect of the head must not be sent to its cut-out to spare the fans.
+_LEAST_PER_K = 0.01
+
 
 class Rating(NamedTuple):
     """The rack at its present head, against its data sheet."""
@@ -63,7 +66,8 @@ class GroupLayers(ABC):
             boils_degC = design.refrigerant.evaporation_degC(bar)
             cooling, power = design.by_head.factors(boils_degC, head_degC)
             weaker, dearer = design.by_head.factors(boils_degC, head_degC + 1)
-            self.rating = Rating(head_degC, cooling, power, dearer / weaker * cooling / power - 1)
+            per_K = max(dearer / weaker * cooling / power - 1, _LEAST_PER_K)
+            self.rating = Rating(head_degC, cooling, power, per_K)
         valves = self._in_force()
         fed_kg_s = 1000 * fed_kW / self.evaporators.cooling_J_kg(bar)
         drawing = self.capacity * self.rating.cooling - fed_kg_s / design.compressor_kg_s(bar)

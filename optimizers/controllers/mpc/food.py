@@ -48,13 +48,8 @@ class FoodGuard:
     @property
     def steady_degC(self) -> Floats:
         """The same for food that has settled to its air."""
-        return self._held(
-            np.where(
-                self._warmed_K.any(axis=0),
-                self._safe_degC - self._warmed_K.max(axis=0),
-                self._safe_degC + _MARGIN_K,
-            )
-        )
+        warmed_K = self._warmed_K.max(axis=0)
+        return self._held(self._safe_degC + np.where(warmed_K > 0, -warmed_K, _MARGIN_K))
 
     def _held(self, degC: Floats) -> Floats:
         return np.minimum(np.maximum(degC, self._coldest_degC), self._air_max_degC)

@@ -69,11 +69,8 @@ class StoreMpc:
             )
             before = group.capacity
             action = group.act(orders, self._fed_kW(at), planner.has_failed)
-            room_kW -= (
-                (group.capacity - before)
-                * group.design.compressor_kW(seen[at].suction_bar)
-                * dearness
-            )
+            one_kW = group.design.compressor_kW(seen[at].suction_bar) * dearness
+            room_kW -= (group.capacity - before) * one_kW
             actions[at] = replace(action, condensing_degC=heads_degC[at])
         return [actions[at] for at in range(len(seen))]
 

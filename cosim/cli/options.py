@@ -12,7 +12,8 @@ ScenarioArgument = Annotated[
     str,
     typer.Argument(
         metavar="SCENARIO",
-        help="A TOML file, a Modelica model, or paper, detailed, larsen-2 or demand-response.",
+        help="A TOML file, a Modelica model, or supermarket, supermarket-co2, paper, detailed, "
+        "larsen-2 or demand-response.",
     ),
 ]
 Out = Annotated[

@@ -126,7 +126,7 @@ class Diagnostics(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """One ON/OFF value for each valve and each compressor, held until the next decision."""
+    """A value for each valve and compressor until the next decision: ON/OFF, or else a fraction."""
 
     valves: ArrayLike
     compressors: ArrayLike

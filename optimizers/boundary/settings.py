@@ -146,7 +146,7 @@ class MpcSettings(Section):
         10.0, description="Time between decisions"
     )
     switch_kWh: Annotated[NonNegative, Field(le=100)] = Field(
-        0.028, description="The energy that is worth one compressor switch; more switches less"
+        0.028, description="The energy that is worth one compressor switch; higher means fewer"
     )
     compressor_min_on_s: Dwell = Field(60.0, description="Shortest run of a compressor")
     compressor_min_off_s: Dwell = Field(60.0, description="Shortest rest of a compressor")
@@ -154,7 +154,7 @@ class MpcSettings(Section):
     valve_min_off_s: Dwell = Field(20.0, description="Shortest time that it is closed")
     valve_cycle_s: Dwell = Field(60.0, description="Shortest time from one opening to the next")
     plan_s: Annotated[NonNegative, Field(le=86400)] = Field(
-        7200.0, description="How far the plan looks ahead; 0 never cools ahead"
+        7200.0, description="How far the plan looks ahead; 0 neither cools ahead nor holds a peak"
     )
     plan_iterations: Annotated[Count, Field(le=10**9)] = Field(
         500, description="Limit on the solver's iterations for one plan"

@@ -133,8 +133,14 @@ class Accounts:
         if self._setup.routine:
             return self._setup.routine(times_s)
         d, each = self._design, np.ones((len(times_s), self._design.cases))
-        leak_W_K = each * self._layers.evaporators.leak_W_K
-        load_W = d.ambient_W_K * d.ambient_degC + d.load_W - leak_W_K * self._limit_degC
+        leak_W_K = each * np.maximum(
+            self._layers.evaporators.leak_W_K, 5 * _LEAST_LEAK * d.air_wall_W_K
+        )
+        load_W = (
+            d.ambient_W_K * d.ambient_degC
+            + d.load_W
+            - self._layers.evaporators.leak_W_K * self._limit_degC * each
+        )
         return Routine(load_W, leak_W_K, 0 * each, 0 * each)
 
     def _kinds(self, loads: Loads) -> Kinds:

@@ -13,7 +13,7 @@ import numpy as np
 from optimizers.boundary.arrays import Flags, Floats
 from optimizers.boundary.design import mean
 from optimizers.boundary.settings import MpcSettings
-from optimizers.controllers.mpc.aims import BEHIND_K, SLOW_S, Aims
+from optimizers.controllers.mpc.aims import BEHIND_K, FAST_S, SLOW_S, Aims
 from optimizers.controllers.mpc.suction import LOWEST_BAR
 from optimizers.controllers.rack import Rack
 from optimizers.estimation.evaporators import Evaporators
@@ -86,6 +86,9 @@ class Staging:
         gaining_kg_s = (rack.capacity - aims.need) * aims.one_kg_s
         next_kg = cycle.stock.reserve_kg + gaining_kg_s * self._sample_s / 2
         is_inside = next_kg >= 0 and cycle.stock.waste_kW(next_kg) <= cycle.cost_kW
+        # A whole compressor too many may never reach the turn, as a low pressure weakens it.
+        if self._is_equal and bar < 0.85 * aims.pressures.working_bar:
+            is_inside &= rack.capacity - aims.need <= 1
         if is_inside and rack.capacity <= aims.wished:
             return rack.on, cycle.floor_K
         options = rack.options(time_s)
@@ -96,7 +99,10 @@ class Staging:
         switches = (options != rack.on).sum(axis=1) + np.abs(capacities - aims.need) // self._step
         cost_kJ = self._switch_kJ * switches
         cost_kJ += self._until_the_turn_kJ(cycle, (capacities - aims.need) * aims.one_kg_s)
-        best = np.lexsort((cost_kJ, np.maximum(capacities - aims.wished, 0.0)))[0]
+        wished = aims.wished
+        if time_s < FAST_S and self._is_equal:  # The load is not known well enough to run ahead.
+            wished = min(wished, max(math.ceil(aims.need), 1))
+        best = np.lexsort((cost_kJ, np.maximum(capacities - wished, 0.0)))[0]
         return options[best], cycle.floor_K
 
     def _cycle(self, now_bar: float, aims: Aims) -> Cycle:

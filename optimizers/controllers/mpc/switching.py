@@ -38,5 +38,7 @@ class Switching(GroupLayers):
         if on is not rack.on and not must_wait:
             rack.switch(on, found.measured.time_s)
         self.capacity = rack.capacity
+        if wanted * aims.one_kg_s < estimate.unknown_kg_s:
+            wanted = self.capacity  # Other users alone overflow it, so the valves need not wait.
         expected_bar = valves.switch(wanted, self.capacity, floor_K)
         return self._watch.guard(Action(self._valves.on, rack.on)), expected_bar

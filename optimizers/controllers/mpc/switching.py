@@ -38,7 +38,9 @@ class Switching(GroupLayers):
         if on is not rack.on and not must_wait:
             rack.switch(on, found.measured.time_s)
         self.capacity = rack.capacity
-        if wanted * aims.one_kg_s < estimate.unknown_kg_s:
-            wanted = self.capacity  # Other users alone overflow it, so the valves need not wait.
+        # Where other users alone would overflow it, closed valves cannot make room for the stop.
+        # A rated group has no such users: its unknown flow is the model's error.
+        if self.design.suction_bar is None and wanted * aims.one_kg_s < estimate.unknown_kg_s:
+            wanted = self.capacity
         expected_bar = valves.switch(wanted, self.capacity, floor_K)
         return self._watch.guard(Action(self._valves.on, rack.on)), expected_bar

@@ -123,7 +123,7 @@ class Accounts:
             outdoor_degC,
             least_degC,
         )
-        return Prospect(self._kinds(loads), loads, outlook), expected.power_W.sum(axis=1) / 1000
+        return Prospect(self._kinds(), loads, outlook), expected.power_W.sum(axis=1) / 1000
 
     def _lowest_bar(self, time_s: float) -> float:
         highest = self._layers.envelope.suction.highest_bar(time_s)
@@ -133,17 +133,12 @@ class Accounts:
         if self._setup.routine:
             return self._setup.routine(times_s)
         d, each = self._design, np.ones((len(times_s), self._design.cases))
-        leak_W_K = each * np.maximum(
-            self._layers.evaporators.leak_W_K, 5 * _LEAST_LEAK * d.air_wall_W_K
-        )
-        load_W = (
-            d.ambient_W_K * d.ambient_degC
-            + d.load_W
-            - self._layers.evaporators.leak_W_K * self._limit_degC * each
-        )
-        return Routine(load_W, leak_W_K, 0 * each, 0 * each)
+        leak_W_K = self._layers.evaporators.leak_W_K * each
+        load_W = d.ambient_W_K * d.ambient_degC + d.load_W - leak_W_K * self._limit_degC
+        least_W_K = 5 * _LEAST_LEAK * d.air_wall_W_K
+        return Routine(load_W, np.maximum(leak_W_K, least_W_K), 0 * each, 0 * each)
 
-    def _kinds(self, loads: Loads) -> Kinds:
+    def _kinds(self) -> Kinds:
         layers, d = self._layers, self._design
         evaporators, state, food = layers.evaporators, layers.estimate.cases, layers.envelope.food
 

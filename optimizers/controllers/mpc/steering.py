@@ -48,7 +48,7 @@ class Planner:
         self._slot, self._start_s, self._due_s = -1, 0.0, 0.0
         self._told: tuple[object, ...] = ()
         self._air_degC: list[Floats | None] = [None] * len(setups)
-        self.courses: list[Course] = []
+        self._courses: list[Course] = []
         self.peaks_kW: list[float] = []
         self.has_failed = False
 
@@ -89,7 +89,7 @@ class Planner:
         slot = min(int((time_s - self._start_s) // ROUTINE_SLOT_S), len(self._places) - 1)
         if air_degC[step := self._places[slot]].min() == math.inf:
             return math.inf, math.inf
-        return air_degC[step], float(self.courses[group].bar[step])
+        return air_degC[step], float(self._courses[group].bar[step])
 
     def _plan(self, measured: Sequence[Measurement]) -> None:
         first, steps = measured[0], self._steps
@@ -122,10 +122,10 @@ class Planner:
         tariff = Tariff(
             prices, steps @ others_kW, lowest(self._limits.power_cap_kW.over(times_s)), peaks
         )
-        self.courses, self.peaks_kW = solve(
+        self._courses, self.peaks_kW = solve(
             self._hours, self._machines, prospects, tariff, self._settings
         )
-        for at, (course, prospect) in enumerate(zip(self.courses, prospects, strict=True)):
+        for at, (course, prospect) in enumerate(zip(self._courses, prospects, strict=True)):
             is_ahead = course.air_degC < prospect.kinds.upper_degC - _AHEAD_K
             kind = self._accounts[at].members.argmax(axis=0)
             self._air_degC[at] = np.where(is_ahead, course.air_degC, math.inf)[kind].T

@@ -3,7 +3,8 @@
 Between samples the estimate follows the controller's own model of the cases. At each sample a
 Kalman filter corrects food, air, wall and an unknown heat load from the air reading, and a second
 one corrects pressure and an unknown refrigerant flow. The two unknowns are integrators, so a wrong
-parameter leaves no lasting offset in what is measured.
+parameter leaves no lasting offset in what is measured. Where the data sheet has timetables, the
+load also steps with those, so that lifting the night covers is no surprise.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from optimizers.boundary.arrays import Flags, Floats
-from optimizers.boundary.interface import Measurement, Setup
+from optimizers.boundary.interface import ROUTINE_SLOT_S, Measurement, Setup
 from optimizers.estimation.case_models import AIR, FOOD, LOAD, ROWS, WALL, CaseModel
 
 # Variance that the model gathers each second, and variance at the start, for food, air, wall (K²)
@@ -55,6 +56,11 @@ class Observer:
             sample_s,
         )
         self._estimate: Estimate | None = None
+        self._routine, self._slot = setup.routine, -1
+        design, limit_degC = setup.design, setup.limits.by_case(setup.design.cases).air_max_degC
+        self._from_shop_W = design.ambient_W_K * (design.ambient_degC - limit_degC)
+        self.scheduled_W: Floats = np.full(design.cases, design.load_W)
+        """The load that the data sheet expects now, beside the model's own from the shop."""
 
     def update(self, measured: Measurement, valves: Flags, compressors: float) -> Estimate:
         """Take in one sample. `valves` and `compressors` are those in force since the last one.
@@ -65,11 +71,18 @@ class Observer:
 
     def predict(self, measured: Measurement, valves: Flags, compressors: float) -> Estimate:
         """The first half of `update`: what the model expects, before the temperatures are read."""
+        before_W, slot = self.scheduled_W, int(measured.time_s // ROUTINE_SLOT_S)
+        if self._routine and slot != self._slot:
+            expected_W = self._routine(np.array([measured.time_s])).load_W[0]
+            self._slot, self.scheduled_W = slot, expected_W - self._from_shop_W
         if self._estimate is None:
-            first = as_measured(measured)
-            first.cases[LOAD] = self._design.load_W
-            return first
-        return self._advance(self._estimate, valves, compressors, measured.suction_bar)
+            prior = as_measured(measured)
+            prior.cases[LOAD] = self.scheduled_W
+        else:
+            prior = self._advance(self._estimate, valves, compressors, measured.suction_bar)
+            if self.scheduled_W is not before_W:
+                prior.cases[LOAD] += self.scheduled_W - before_W
+        return prior
 
     def correct(self, prior: Estimate, measured: Measurement) -> Estimate:
         """The second half."""

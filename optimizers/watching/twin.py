@@ -21,7 +21,7 @@ class Twin:
     """Call `expect` and then `learn` at every sample.
 
     A load that all cases share, or an error that all their data sheets share, is no fault. So each
-    case is measured against the others of its kind, and against its own past.
+    case is measured against its timetable, the others of its kind, and its own past.
     """
 
     def __init__(self, setup: Setup, sample_s: float) -> None:
@@ -61,8 +61,8 @@ class Twin:
         over_K = over_K[np.isfinite(over_K)]
         expected = upper + (_typical(over_K) if len(over_K) else 0.0)
         start = np.clip(expected, self._bands.air_min_degC, upper)
-        self._prior = as_measured(Measurement(measured.time_s, start, None, measured.suction_bar))
-        self._prior.cases[LOAD], self.bar = self._design.load_W, measured.suction_bar
+        first = Measurement(measured.time_s, start, None, measured.suction_bar)
+        self._prior, self.bar = self._observer.predict(first, sample.valves, 0.0), first.suction_bar
         return expected
 
     def retract(self, cases: Flags) -> None:
@@ -79,6 +79,7 @@ class Twin:
         else:
             state[[AIR, WALL] if measured.food_degC is not None else [FOOD, AIR, WALL]] = air
             self._read = as_measured(replace(reading, food_degC=None)).cases
+            self._read[LOAD] = self._observer.scheduled_W
         self.state, self._correction = state, state - prior.cases
         self._age_s += self._sample_s
         self.bar += self._weight * (measured.suction_bar - self.bar)
@@ -96,12 +97,12 @@ class Twin:
         gained_W = self.evaporators.holding_W(read, middle) + design.exchange_W_K @ middle
         stored_W = design.air_J_K * (air_degC - read[AIR]) / self._sample_s
         read[FOOD] += self._food_weight * (middle - read[FOOD])
-        read[AIR] = air_degC
+        read[AIR], read[LOAD] = air_degC, self._observer.scheduled_W
         self.taken_W += self._weight * (gained_W - stored_W - self.taken_W)
 
     def _compare(self, usable: Flags, trusted: Flags, is_calm: Flags, is_thawing: Flags) -> None:
-        load_W = self.state[LOAD]
-        beyond_W = load_W - self._design.load_W
+        load_W, scheduled_W = self.state[LOAD], self._observer.scheduled_W
+        beyond_W = load_W - scheduled_W
         for kin in self._kinds:
             if trusted[kin].all():
                 compared = kin[~is_thawing[kin]]
@@ -114,7 +115,7 @@ class Twin:
             weight = self._sample_s / min(self._age_s - _SETTLE_S + self._sample_s, _USUAL_S)
             self.usual_W += min(weight, 1.0) * (is_calm & ~self.is_troubled) * self.extra_W
         beyond_W = np.where(usable, beyond_W, self.usual_W + self._shared_W)
-        load_W[:] = beyond_W + self._design.load_W
+        load_W[:] = beyond_W + scheduled_W
         self.apart_W += self._weight * (beyond_W - self._shared_W - self.apart_W)
 
 

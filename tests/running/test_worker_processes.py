@@ -24,6 +24,29 @@ LOOK = """import os, sys
 def around(channel, scratch):
     channel.ask("seen", (os.getcwd(), dict(os.environ), sys.path, os.getppid()))
 """
+WITHOUT_CLOSE_RANGE = """import contextlib, os, pathlib, sys
+from cosim.running.isolation import child, nursery, process
+
+def closerange(low, high, close=os.closerange):
+    assert high - low <= 2**20, "this would take minutes"
+    close(low, high)
+
+def files(channel, scratch):
+    held = []
+    for pid in (os.getpid(), os.getppid()):
+        for link in pathlib.Path(f"/proc/{pid}/fd").iterdir():
+            with contextlib.suppress(FileNotFoundError):
+                held.append(os.readlink(link))
+    channel.ask("held", held)
+
+os.closerange, nursery._DESCRIPTORS, child.PRELOADED = closerange, pathlib.Path(sys.argv[1]), "os"
+os.dup2(os.open(__file__, os.O_RDONLY), 200)
+process.warm_up(as_copy=True)
+worker = process.Process("__main__:files")
+held = worker.channel.receive(120)[1]
+worker.end()
+print(held.count(os.path.realpath(__file__)), sum(name.count("socket:") for name in held))
+"""
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's fork or /proc")
 
@@ -59,6 +82,21 @@ def test_a_forked_worker_sees_the_caller_as_it_is_now(look_around, tmp_path, mon
     assert parent == nursery != os.getpid()
     assert (folder, path) == (str(here), sys.path)
     assert (environment.get("GONE"), environment["SHOP"]) == (None, "Málaga")
+
+
+@on_linux
+@pytest.mark.parametrize("listing", ["/proc/self/fd", "absent"])
+def test_inherited_files_are_closed_without_trying_every_number(listing, tmp_path):
+    (script := tmp_path / "caller.py").write_text(WITHOUT_CLOSE_RANGE)
+    done = subprocess.run(
+        [sys.executable, script, tmp_path / listing],
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Only a lone thread is copied.
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    # Neither holds the caller's file, and only the nursery holds its socket.
+    assert done.stdout.split() == ["0", "1"], done.stderr
 
 
 def test_a_spawned_worker_runs_and_crashes_alike(

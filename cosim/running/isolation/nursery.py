@@ -24,6 +24,8 @@ from cosim.running.isolation import child
 # Only a new interpreter heeds a change in these.
 _READ_AT_START = ("LD_", "PYTHON", "OPENBLAS_", "OMP_", "MKL_", "LC_", "LANG", "TZ")
 _ORDER, _SOCKET = "order.json", 3
+_DESCRIPTORS = Path("/proc/self/fd")
+_MOST_DESCRIPTORS = 2**16  # Assumed only where they are not listed.
 
 
 class Forked:
@@ -130,7 +132,7 @@ def serve(descriptor: int | str) -> NoReturn:
         with suppress(PermissionError):
             os.setsid()
         os.dup2(int(descriptor), _SOCKET)
-        os.closerange(_SOCKET + 1, 2**31 - 1)
+        _close_from(_SOCKET + 1)
         null = os.open(os.devnull, os.O_RDWR)
         for stream in range(3):
             os.dup2(null, stream)
@@ -182,11 +184,24 @@ def _fork(scratch: Path, files: list[int]) -> int:
         for stream in range(3):
             os.dup2(files[stream], stream)
         os.fchdir(files[4])
-        os.closerange(3, 2**31 - 1)
+        _close_from(3)
         child.become_new(path, environment)
         child.serve(work, str(scratch))
     finally:
         os._exit(1)
+
+
+def _close_from(first: int) -> None:
+    """A Python built without close_range, as conda's is, tries each number of a range in turn."""
+    try:
+        held = [int(link.name) for link in _DESCRIPTORS.iterdir()]
+    except OSError:
+        os.closerange(first, _MOST_DESCRIPTORS)
+        return
+    for descriptor in held:
+        if descriptor >= first:
+            with suppress(OSError):  # The listing's own is closed already.
+                os.close(descriptor)
 
 
 def _say(pipe: int, number: int) -> None:

@@ -52,6 +52,13 @@ def test_a_mistake_in_the_library_is_reported_with_its_file(library):
         build(Store("paper", 1, 1, ()), "omc")
 
 
+def test_a_failure_of_its_c_tools_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", "no-such-cc")
+    script = "simulate(M); print(getErrorString());"
+    with pytest.raises(ExportError, match=r"(?s)could not compile its C code.*no-such-cc"):
+        omc.run_script(script, tmp_path, ["model M Real x = time; end M;"])
+
+
 @pytest.mark.parametrize("plant", PLANTS)
 def test_both_routes_give_one_plant(plant, fmus):
     built = build(unit(plant))

@@ -22,9 +22,8 @@ from fmu.export import ExportError, omc
 
 SOLVER = "DASSL at 1e-10"
 _SCRIPT = """\
-result := simulate({model}, stopTime={stop_s!r}, numberOfIntervals={intervals}, method="dassl",
+simulate({model}, stopTime={stop_s!r}, numberOfIntervals={intervals}, method="dassl",
   tolerance=1e-10, outputFormat="mat", variableFilter="{component}[.][^.]*");
-print(result.messages);
 print(getErrorString());
 """
 

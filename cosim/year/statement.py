@@ -179,6 +179,11 @@ class Statement:
         ]
         if scenario.store.plant in ("paper", "detailed") and not scenario.fmu.is_given:
             lines[0] = f"The {scenario.store.plant} plant feels no weather."
+        if self.base == "conventional" and not scenario.controller.conventional.floating_suction:
+            lines.append(
+                "conventional holds its suction fixed here, so a saving includes what floating it "
+                "would give. To see that apart: --set controller.conventional.floating_suction=true"
+            )
         if self.is_sampled:
             lines.append(
                 f"Only {self._days} of each month ran. A day's energy, excess and "

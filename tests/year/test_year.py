@@ -184,3 +184,11 @@ def test_the_saving_by_hand():
     account = month_account(stretch, run(90, 17, 6), run(100, 20, 8))
     assert [account[key] for key in SAVINGS] == pytest.approx([300 * 0.1, 30 * 1, 2 * 10])
     assert account["bill"] == pytest.approx(100 + 220 - 30 + 60)
+
+
+@pytest.mark.parametrize("floats", [True, False])
+def test_a_baseline_with_fixed_suction_is_named(cli, floats):
+    options = ["--set", f"controller.conventional.floating_suction={str(floats).lower()}"]
+    options += ["--set", "lead_in_s=0", "--controller", "conventional", "--months", 2, "--days", 1]
+    status, text, _ = cli("year", "supermarket", *options, "--out", "out")
+    assert (status, "holds its suction fixed" in text) == (0, not floats)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from cosim import load_scenario
+from cosim.energyplus.importer import import_store
 from cosim.running.direct import score
 from optimizers import Action, Watch, make
 
@@ -184,3 +185,18 @@ def test_on_a_real_store_defrosts_raise_no_alarm_and_a_stuck_valve_raises_one():
     kpis = score(load_scenario("supermarket", keys), "conventional")
     assert alarms(kpis) == [("valve-stuck-closed", 5)]
     assert kpis["alarms"][0]["time_s"] <= 2 * 3600
+
+
+def test_night_covers_lifted_on_time_are_no_overload(shared, tmp_path):
+    """At 07:00 the open well of this store takes five times the heat, with little coil to spare."""
+    pytest.importorskip("idfkit")
+    store = tmp_path / "store.toml"
+    store.write_text(import_store(shared / "energyplus/Supermarket_Detailed.idf", tmp_path).toml)
+    keys = {
+        "calendar.start": "2029-07-13T05:00",
+        "duration_s": 3 * 3600,
+        "fmu.compiler": "builtin",
+        "weather.file": str(shared / "energyplus/chicago.epw"),
+        "prices.file": str(shared / "prices/faults/urdb_tou.json"),
+    }
+    assert alarms(score(load_scenario(store, keys), "mpc")) == []

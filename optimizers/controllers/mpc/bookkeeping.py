@@ -75,7 +75,7 @@ class Accounts:
         load_W, shop_W_K, _, power_W = (each[0] for each in self._routine(np.array([time_s])))
         seen_W = layers.evaporators.gained_W(state) - layers.evaporators.leak_W_K * state[AIR]
         seen_W -= shop_W_K * (self._limit_degC - state[AIR])
-        # The observer starts from the busiest hour's loads, and needs a slot to find the true ones.
+        # The observer starts from the data sheet's loads, and needs a slot to find the true ones.
         share = weight(time_s - ROUTINE_SLOT_S, ROUTINE_SLOT_S, LONG_S / 4) * (time_s > 0)
         loads_W = (
             np.array([seen_W, np.maximum(load_W, 1.0)]) * ~layers.found.recovering @ self.members.T

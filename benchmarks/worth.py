@@ -18,6 +18,10 @@ NOISE = ("sensors.noise_K=0.1", "sensors.noise_bar=0.01", "weather.forecast=past
 PARTS = {
     "`mpc`": ("mpc",),
     "`mpc` with no plan": ("mpc", "controller.mpc.plan_s=0"),
+    "`mpc` with no plan, cooled ahead by the clock": (
+        f"{Path(__file__).with_name('cooling_ahead.py')}:ByTheClock",
+        *(f"controller.settings.{key}" for key in ("hours=12", "air_K=1", "suction_K=0.5")),
+    ),
     "`conventional`, twice the switches": (
         "conventional",
         "controller.conventional.switches_per_hour=44",
@@ -31,7 +35,8 @@ PARTS = {
 
 def alone(given: Sequence[str], controller: str, *keys: str) -> Totals:
     sets = [word for key in keys for word in ("--set", key)]
-    return year(*given, "--controller", controller, *sets)[1][controller]
+    (totals,) = year(*given, "--controller", controller, *sets)[1].values()
+    return totals
 
 
 def rack_kWh(totals: Totals) -> float:

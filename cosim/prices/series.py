@@ -49,14 +49,17 @@ class Prices:
         """What was understood, a sentence to a line."""
         count, shortest, longest = len(self.start), *np.sort(self.end - self.start)[[0, -1]] / 60
         minutes = f"{shortest:g}" if shortest == longest else f"{shortest:g} to {longest:g}"
-        gaps = np.flatnonzero(self.start[1:] > self.end[:-1])
+        following = self.start[1:]
+        if self.daily:  # The first price follows the last.
+            following = np.append(following, self.start[0] + self.days * DAY_S)
+        gaps = np.flatnonzero(following > self.end[: len(following)])
         lines = [
             f"{count:,} price{'s' * (count > 1)} of {minutes} minutes, "
             f"{self._span(self.start[0], self.end[-1])}, between {_decimal(self.per_kwh.min())} "
             f"and {_decimal(self.per_kwh.max())} {self.currency}/kWh.",
             *self.notes,
             *(self.rates.describe() if self.rates else ()),
-            *(f"Gap: {self._span(self.end[i], self.start[i + 1])}." for i in gaps[:_LISTED_GAPS]),
+            *(f"Gap: {self._span(self.end[i], following[i])}." for i in gaps[:_LISTED_GAPS]),
         ]
         if len(gaps) > _LISTED_GAPS:
             lines.append(f"There are {len(gaps):,} gaps in all.")

@@ -132,3 +132,9 @@ def test_the_shared_samples(shared, billed, name, weekend, per_kW):
     energy = 0.11 * KWH + 0.2 * 1020 + (weekend - 0.11) * 500
     demand = per_kW * (30 if name.endswith("csv") else 50)
     assert billed(prices, "2024-06-01", JUNE, 3600) == [pytest.approx((energy, demand, 0))]
+
+
+@pytest.mark.parametrize(("night", "said"), [("0.1", "No gaps."), ("", "Gap: from 2001-01-01T21")])
+def test_a_gap_over_midnight_is_named(tmp_path, night, said):
+    (file := tmp_path / "tariff.csv").write_text(f"{HEAD}\n21:00,16:00,{night}\n16:00,21:00,0.3\n")
+    assert read_prices(file, timezone="UTC").describe().splitlines()[-1].startswith(said)

@@ -80,8 +80,7 @@ class Observer:
             prior.cases[LOAD] = self.scheduled_W
         else:
             prior = self._advance(self._estimate, valves, compressors, measured.suction_bar)
-            if self.scheduled_W is not before_W:
-                prior.cases[LOAD] += self.scheduled_W - before_W
+            prior.cases[LOAD] += self.scheduled_W - before_W
         return prior
 
     def correct(self, prior: Estimate, measured: Measurement) -> Estimate:
